@@ -1,0 +1,69 @@
+"""Reads a table as a spreadsheet program saves it: CSV in any encoding or dialect, or .xlsx."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from crosswalk.decoding import decode
+from crosswalk.findings import Problem, UsageError, finding
+
+Cells = dict[str, str]
+
+
+def read_sheet(path: Path, columns: Collection[str]) -> list[tuple[int, Cells]]:
+    """The rows below the header that names `columns`, numbered as the spreadsheet shows them."""
+    try:
+        grids = _workbook(path) if zipfile.is_zipfile(path) else _dialects(path)
+        for grid in grids:
+            if (rows := _below_header(grid, columns)) is not None:
+                return rows
+    except Problem as problem:
+        raise UsageError(replace(problem.finding, file=str(path))) from None
+    except (OSError, csv.Error, KeyError, ValueError, SyntaxError, zipfile.BadZipFile) as error:
+        raise UsageError(finding("table-unreadable", file=path, cause=error)) from None
+    raise UsageError(finding("table-header-missing", file=path, columns=", ".join(columns)))
+
+
+def _dialects(path: Path) -> Iterable[Iterable[list[str]]]:
+    text = decode(path.read_bytes(), "cp949")[0].rstrip("\x1a\0")
+    return (csv.reader(io.StringIO(text, newline=""), delimiter=mark) for mark in ",;\t|")
+
+
+def _workbook(path: Path) -> Iterable[Iterable[list[str]]]:
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()))
+    return (
+        ([_shown(cell.value, cell.number_format) for cell in row] for row in sheet.iter_rows())
+        for sheet in book.worksheets
+    )
+
+
+def _shown(value: object, number_format: str) -> str:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, int) and re.fullmatch("0+", number_format):
+        return str(value).zfill(len(number_format))
+    return "" if value is None else str(value)
+
+
+def _below_header(
+    grid: Iterable[list[str]], columns: Collection[str]
+) -> list[tuple[int, Cells]] | None:
+    header: list[str] | None = None
+    rows = []
+    for number, row in enumerate(grid, 1):
+        cells = [cell.strip().strip("\ufeff\u200b") for cell in row]
+        names = [cell.lower() for cell in cells]
+        if header is None:
+            header = names if all(column in names for column in columns) else None
+        elif any(cells) and names != header:
+            padded = cells + [""] * (len(header) - len(cells))
+            rows.append((number, dict(zip(header, padded, strict=False))))
+    return None if header is None else rows
