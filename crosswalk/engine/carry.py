@@ -1,0 +1,131 @@
+"""Writes the record of carried values: all that the way back needs and the table did not move.
+
+docs/packages.md describes the format. put_back.py reads it.
+"""
+
+from __future__ import annotations
+
+from lxml import etree
+
+from crosswalk.engine.anchors import Anchors
+from crosswalk.engine.ledger import CARRIED, Leg
+from crosswalk.item import PAYLOAD
+from crosswalk.paths import Value, text_of
+from crosswalk.xmlio import Element, local_name, tag_of
+
+VERSION = "1"
+_LONGEST_PATH = 400
+
+
+def carry(leg: Leg, slot: Element, family: str) -> None:
+    """Fill `slot` with what the leg's table left behind, and enter it in the ledger."""
+    record = etree.Element(CARRIED + "Carried", nsmap={None: CARRIED[1:-1]})
+    record.attrib.update({"version": VERSION, "format": family})
+    record.set("root", local_name(leg.source.root))
+    _Carrier(leg, record).fill()
+    slot.append(record)
+
+
+class _Carrier:
+    def __init__(self, leg: Leg, record: Element) -> None:
+        self._leg = leg
+        self._record = record
+        self._anchors = Anchors(leg.result.root)
+        self._counterparts: dict[Element, Element] = {}
+        self._stand_ins: dict[Value, list[Value]] = {}
+        for move in leg.moves:
+            if move.state == "context" and move.sources:
+                self._counterparts.setdefault(move.sources[0][0], move.target[0])
+            elif move.state == "default":
+                self._stand_ins.update((value, [move.target]) for value in move.sources)
+        self._values = self._with_links(leg.values)
+        self._touched = self._touched_elements()
+        self._parts: dict[Element, tuple[Element, str]] = {}
+
+    def fill(self) -> None:
+        leg = self._leg
+        for value in self._values:
+            if value in leg.carried:
+                continue
+            targets = leg.mapped.get(value)
+            if targets is None and value not in self._stand_ins:
+                self._add("Value", value)
+            elif targets is None:
+                self._add("Original", value, self._stand_ins[value])
+            elif targets and value[1] != PAYLOAD and not _verbatim(value, targets):
+                self._add("Original", value, targets)
+        for move in leg.moves:
+            if move.state == "origin" and move.sources:
+                path, anchor = leg.paths.exact(*move.sources[0]), self._anchors.to(move.target[0])
+                etree.SubElement(self._record, CARRIED + "Origin", path=path, of=anchor)
+
+    def _with_links(self, values: list[Value]) -> list[Value]:
+        """A payload that an element only names, and no row took, is carried with the element."""
+        source = self._leg.source
+        named = [(element, PAYLOAD) for element in source.links if element not in source.embedded]
+        return [*values, *named]
+
+    def _touched_elements(self) -> set[Element]:
+        """Elements that the way back will write again, because something in them was taken."""
+        touched = {self._leg.source.root}
+        taken = [*self._leg.mapped, *self._leg.carried, *self._stand_ins]
+        element: Element | None
+        for element in (*(value[0] for value in taken), *self._counterparts):
+            while element is not None and element not in touched:
+                touched.add(element)
+                element = element.getparent()
+        return touched
+
+    def _add(self, kind: str, value: Value, written: list[Value] | None = None) -> None:
+        element, attribute = value
+        parent, base = self._part_of(element)
+        path = self._leg.paths.exact(element, None if attribute == PAYLOAD else attribute)
+        entry = etree.SubElement(parent, CARRIED + kind, path=path[len(base) :])
+        if attribute == PAYLOAD:
+            entry.set("payload", self._leg.source.links[element])
+        else:
+            entry.text = text_of(value)
+        if written:
+            entry.set("as", ", ".join(self._anchors.to(*target) for target in written))
+        if parent is self._record:
+            self._anchor(entry, element)
+        self._leg.carried[value] = [(entry, None)]
+
+    def _part_of(self, element: Element) -> tuple[Element, str]:
+        """The Part that an element's values go into, and the path that theirs leave out."""
+        chain = []
+        node: Element | None = element
+        while node is not None and node not in self._touched and node not in self._parts:
+            chain.append(node)
+            node = node.getparent()
+        part, base = (
+            (self._record, "") if node is None else self._parts.get(node, (self._record, ""))
+        )
+        for node in reversed(chain):
+            path = self._leg.paths.exact(node)
+            deep = len(path) - len(base) > _LONGEST_PATH and len(node)
+            if deep or (part is self._record and self._is_whole(node)):
+                outermost = part is self._record
+                part = etree.SubElement(part, CARRIED + "Part", path=path[len(base) :])
+                base = path + "/" if deep else base
+                if outermost:
+                    self._anchor(part, node)
+            self._parts[node] = part, base
+        return part, base
+
+    def _is_whole(self, element: Element) -> bool:
+        """Whether the way back must make room for this element among those of its name."""
+        following = next(element.itersiblings(tag_of(element)), None)
+        return following is not None or len(element) > 0
+
+    def _anchor(self, entry: Element, element: Element) -> None:
+        for node in (element, *element.iterancestors()):
+            if node in self._counterparts:
+                entry.set("in", self._anchors.to(self._counterparts[node]))
+                entry.set("depth", str(sum(1 for _ in node.iterancestors()) + 1))
+                return
+
+
+def _verbatim(value: Value, targets: list[Value]) -> bool:
+    text = text_of(value)
+    return any(text_of(target) == text for target in targets)

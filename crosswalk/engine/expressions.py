@@ -1,0 +1,117 @@
+"""Turns a row's cells into checked XPath for the stylesheet template."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+
+from crosswalk.engine import xpath
+from crosswalk.engine.codes import code_table
+from crosswalk.engine.functions import function_names
+from crosswalk.engine.plan import Node
+from crosswalk.engine.table import Call, Row
+from crosswalk.resources import Library
+
+_GROUPINGS = {"group": "group-by", "adjacent": "group-adjacent"}
+_STEP = r"(?:\.\.|[^\W\d][\w.:-]*|\*)(?:\[[^\[\]]*\])*"
+_ELEMENTS = re.compile(rf"(?:\$[\w-]+/)?(?:{_STEP}/)*(?!\.){_STEP}")
+_CODE_USE = re.compile(r"""cw:code(-of)?\(\s*['"]([^'"]+)['"]""")
+
+
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+class Expressions:
+    def __init__(self, library: Library, source_names: Collection[str]) -> None:
+        self._library = library
+        self._names = source_names
+        self.codes: dict[str, dict[str, str]] = {}
+        """The code tables that the expressions made so far look things up in."""
+
+    def source(self, node: Node) -> str:
+        row = _row(node)
+        return self._checked(row, row.source) if row.source else "."
+
+    def selects_elements(self, node: Node) -> bool:
+        """A plain path needs none of the general machinery, and runs several times as fast."""
+        return bool(_ELEMENTS.fullmatch(_row(node).source))
+
+    def merges(self, node: Node) -> bool:
+        """The members of a group say the same thing, so one target value stands for them all."""
+        return _row(node).source.startswith("$group")
+
+    def default(self, node: Node) -> str:
+        """An institution's own default, else the row's: text or `xpath(...)`."""
+        row = _row(node)
+        own = f"$settings({literal('defaults.' + node.decl.name)})"
+        if row.computed_default:
+            return f"({self._checked(row, row.computed_default)})[1] ! ({own}, .)[1]"
+        return f"({own}, {literal(row.default)})[1]"
+
+    def entries(self, node: Node) -> str:
+        """What a value row writes, as the entries of xslt/engine.xsl."""
+        row = _row(node)
+        calls = _calls(row)
+        joined = calls.pop() if calls and calls[-1].name == "join" else None
+        entries = f"cw:taken(({self.source(node)}))" if row.source else "()"
+        if calls and row.source:
+            via = f"function($cw:value) {{ $cw:value{self._chain(row, calls)} }}"
+            entries = f"(let $cw:here := . return cw:converted(({self.source(node)}), {via}))"
+        if joined:
+            entries = f"cw:joined({entries}, {self._checked(row, joined.arguments or repr(' '))})"
+        elif not node.decl.repeats:
+            entries = f"cw:first({entries}, {str(self.merges(node)).lower()}())"
+        return f"cw:or-default({entries}, ., {self.default(node)})" if row.default else entries
+
+    def grouping(self, node: Node) -> tuple[str, str] | None:
+        """The attribute of xsl:for-each-group that a container row asks for, and its key."""
+        row = _row(node)
+        for call in row.via:
+            if call.name in _GROUPINGS:
+                return _GROUPINGS[call.name], f"string({self._checked(row, call.arguments)})"
+        return None
+
+    def reshaping(self, node: Node) -> str:
+        """The functions that a container or copy row applies to a whole element."""
+        calls = _calls(node.row) if node.row else []
+        kept = [call for call in calls if call.name not in (*_GROUPINGS, "copy", "carry")]
+        return self._chain(_row(node), kept) if kept else ""
+
+    def _chain(self, row: Row, calls: list[Call]) -> str:
+        return "".join(f" ! {self._step(row, call)}" for call in calls)
+
+    def _step(self, row: Row, call: Call) -> str:
+        if call.name.startswith("codes/"):
+            columns = [part.strip().lower() for part in call.arguments.split(",") if part.strip()]
+            return f"cw:look-up({literal(self._use_codes(row, call.name[6:], *columns[:2]))}, .)"
+        if call.name == "xpath":
+            return f"({self._checked(row, call.arguments)})"
+        if call.name not in function_names():
+            raise row.unknown("row-via-unknown", call.name, [*function_names(), "xpath"])
+        if not call.arguments.strip():
+            return f"cw:{call.name}(.)"
+        arguments = self._checked(row, call.arguments)
+        return f"(let $cw:it := . return $cw:here ! cw:{call.name}($cw:it, {arguments}))"
+
+    def _use_codes(self, row: Row, name: str, given: str = "code", wanted: str = "value") -> str:
+        table = None if ".." in name else code_table(self._library, name, given, wanted)
+        if table is None:
+            raise row.unknown("row-via-unknown", f"codes/{name}", self._library.tables("codes"))
+        self.codes[f"{name} {given} {wanted}"] = table
+        return f"{name} {given} {wanted}"
+
+    def _checked(self, row: Row, expression: str) -> str:
+        xpath.check(row, expression, function_names(), self._names)
+        for reverse, name in _CODE_USE.findall(expression):
+            self._use_codes(row, name, *(("value", "code") if reverse else ()))
+        return expression
+
+
+def _row(node: Node) -> Row:
+    assert node.row is not None
+    return node.row
+
+
+def _calls(row: Row) -> list[Call]:
+    return [call for call in row.via if not call.name.startswith("rows/")]

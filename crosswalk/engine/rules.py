@@ -1,0 +1,76 @@
+"""What an XSD cannot say: conditional rules, references and value lists, from `rules.csv`."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from lxml import etree
+
+from crosswalk.engine.codes import code_table, key
+from crosswalk.engine.schema import Fault, load_schema
+from crosswalk.findings import UsageError, catalogue, finding
+from crosswalk.resources import Library
+from crosswalk.sheets import read_sheet
+from crosswalk.xmlio import Element, local_name, tag_of
+
+_MOST_PER_RULE = 20
+
+
+@dataclass(frozen=True, eq=False)
+class _Rule:
+    holds: Callable[[Element], object]
+    code: str
+    basis: str
+
+
+def broken_rules(
+    library: Library, schema: str, root: Element, *, errors_only: bool = False
+) -> Iterator[Fault]:
+    """Check a document against the `rules.csv` beside its schema."""
+    namespace = tag_of(root).removesuffix(local_name(root))[1:-1]
+    rules = _rules(library, schema, namespace, errors_only)
+    if not rules:
+        return
+    counts: dict[_Rule, int] = {}
+    for element in root.iter(*rules):
+        for rule in rules["{*}" + local_name(element)]:
+            if not rule.holds(element):
+                counts[rule] = counts.get(rule, 0) + 1
+                if counts[rule] <= _MOST_PER_RULE:
+                    decl = load_schema(library, schema).decl(element)
+                    name = decl.title if decl else local_name(element)
+                    details = {"name": name, "value": element.text or "", "basis": rule.basis}
+                    yield Fault(rule.code, element, details)
+
+
+@functools.lru_cache(maxsize=64)
+def _rules(
+    library: Library, schema: str, namespace: str, errors_only: bool
+) -> dict[str, list[_Rule]]:
+    path = library.schema(f"{schema.partition('/')[0]}/rules.csv")
+    rules: dict[str, list[_Rule]] = {}
+    if not path.is_file():
+        return rules
+    prefixes = {"n": namespace} if namespace else {}
+    for number, cells in read_sheet(path, ["element", "test", "code", "basis"]):
+        try:
+            if errors_only and catalogue()[cells["code"]]["level"] != "error":
+                continue
+            rule = _Rule(_test(library, cells["test"], prefixes), cells["code"], cells["basis"])
+        except (KeyError, etree.XPathError) as error:
+            raise UsageError(finding("row-xpath", file=path, row=number, cause=error)) from None
+        for name in cells["element"].split():
+            rules.setdefault("{*}" + name, []).append(rule)
+    return rules
+
+
+def _test(library: Library, test: str, prefixes: dict[str, str]) -> Callable[[Element], object]:
+    if not test.startswith("codes/"):
+        return etree.XPath(f"boolean({test})", namespaces=prefixes, regexp=False)
+    codes = code_table(library, test.removeprefix("codes/"), "code", "code")
+    if codes is None:
+        raise KeyError(test)
+    spelt = {None, *codes.values()}
+    return lambda element: element.text in spelt or key(element.text or "") in codes

@@ -1,0 +1,58 @@
+"""Runs compiled tables. One processor in each process; a stylesheet is compiled once."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+from lxml import etree
+
+from crosswalk import xmlio
+from crosswalk.engine.program import Program
+from crosswalk.findings import Problem, finding
+from crosswalk.xmlio import Element
+
+_FEATURE = "http://saxon.sf.net/feature/"
+
+
+@functools.cache
+def _processor() -> Any:
+    import saxonche
+
+    processor = saxonche.PySaxonProcessor(license=False)
+    processor.set_configuration_property(_FEATURE + "allowedProtocols", "none")
+    return processor
+
+
+class Stylesheet:
+    def __init__(self, program: Program, settings: Mapping[str, str]) -> None:
+        from saxonche import PySaxonApiError
+
+        self.program = program
+        saxon = _processor()
+        try:
+            self._executable = saxon.new_xslt30_processor().compile_stylesheet(
+                stylesheet_text=program.stylesheet, encoding="UTF-8"
+            )
+        except PySaxonApiError as error:
+            row, cause = program.blame(str(error))
+            raise row.refuse("row-xpath", cause=cause) from None
+        if settings:
+            text = functools.partial(saxon.make_string_value, encoding="UTF-8")
+            entries = {text(key): text(value) for key, value in settings.items()}
+            self._executable.set_parameter("settings", saxon.make_map(entries))
+
+    def run(self, root: Element) -> Element:
+        from saxonche import PySaxonApiError
+
+        text = etree.tostring(root, encoding="unicode")
+        try:
+            document = _processor().parse_xml(xml_text=text, encoding="UTF-8")
+            result = self._executable.transform_to_string(xdm_node=document)
+        except PySaxonApiError as error:
+            row, cause = self.program.blame(str(error))
+            raise Problem(finding("row-failed", place=row.place, cause=cause)) from None
+        if not result:
+            raise Problem(finding("table-does-not-apply", place=self.program.rows[0].place))
+        return xmlio.parse_own(result)

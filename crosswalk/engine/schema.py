@@ -1,0 +1,155 @@
+"""A schema, loaded once in each process: lxml's validator, and the model that explains faults."""
+
+from __future__ import annotations
+
+import functools
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lxml import etree
+
+from crosswalk import xmlio
+from crosswalk.engine.model import Content, Decl, Model
+from crosswalk.findings import Problem, UsageError, finding
+from crosswalk.resources import Library
+from crosswalk.xmlio import Element, local_name, tag_of
+
+_MOST_FAULTS = 100
+
+
+class Fault(NamedTuple):
+    code: str
+    element: Element
+    details: dict[str, str]
+
+
+class Schema:
+    def __init__(self, library: Library, path: Path) -> None:
+        self._library = library
+        self.path = path
+
+    @functools.cached_property
+    def model(self) -> Model:
+        def build() -> Model:
+            from crosswalk.engine.xsd import read_model
+
+            return read_model(self.path, self._document())
+
+        return self._library.cached(f"model {self.path}", build)
+
+    def accepts(self, root: Element) -> bool:
+        return self._validator.validate(root)
+
+    def faults(self, root: Element) -> list[Fault]:
+        """Why the schema refuses a document, in terms of its elements; empty if it does not."""
+        if self.accepts(root):
+            return []
+        decl = self.model.roots.get(tag_of(root))
+        faults = list(_structure_faults(root, decl)) if decl else []
+        explained = bool(faults)
+        for element, cause in self.complaints(root):
+            if not (explained and re.search("not expected|Missing child", cause)):
+                faults.append(Fault("schema-violation", element, {"cause": cause}))
+        return faults[:_MOST_FAULTS]
+
+    def complaints(self, root: Element) -> list[tuple[Element, str]]:
+        """The validator's own words on the document that it last refused."""
+        errors = list(self._validator.error_log)[:_MOST_FAULTS]
+        return [
+            (_at(root, error.path or ""), re.sub(r"\{[a-z]+:[^}]*\}", "", error.message))
+            for error in errors
+        ]
+
+    def decl(self, element: Element) -> Decl | None:
+        """The declaration that governs an element where it stands."""
+        top, *below = [*reversed(list(element.iterancestors())), element]
+        decl = self.model.roots.get(tag_of(top))
+        for node in below:
+            decl = decl and decl.content.children.get(tag_of(node))
+        return decl
+
+    @functools.cached_property
+    def _validator(self) -> etree.XMLSchema:
+        parser = etree.XMLParser(resolve_entities=False, no_network=True)
+        parser.resolvers.add(_Beside(self.path.parent))
+        text = etree.tostring(self._document())
+        try:
+            return etree.XMLSchema(etree.fromstring(text, parser, base_url=self.path.as_uri()))
+        except etree.XMLSchemaParseError as error:
+            raise UsageError(finding("schema-unreadable", file=self.path, cause=error)) from None
+
+    def _document(self) -> Element:
+        try:
+            return xmlio.parse(self.path.read_bytes(), lambda _: None)
+        except OSError as error:
+            raise UsageError(finding("schema-unreadable", file=self.path, cause=error)) from None
+        except Problem as problem:
+            raise UsageError(replace(problem.finding, file=str(self.path))) from None
+
+
+@functools.lru_cache(maxsize=64)
+def load_schema(library: Library, name: str) -> Schema:
+    return Schema(library, library.schema(name))
+
+
+class _Beside(etree.Resolver):
+    """A schema imported from the web is looked for beside the one that imports it."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self._folder = folder
+
+    def resolve(self, url: str | None, public_id: str | None, context: Any, /) -> Any:
+        if not url or not re.match("(?i)(https?|ftp):", url):
+            return None
+        twin = self._folder / url.rpartition("/")[2]
+        if not twin.is_file():
+            return self.resolve_string("", context)
+        return self.resolve_filename(os.fspath(twin), context)
+
+
+def _at(root: Element, path: str) -> Element:
+    """The element at a path as libxml2 prints it, such as `/*/neo:Record[2]`."""
+    element = root
+    for name, position in re.findall(r"/(?:[^/:\[]+:)?([^/\[]+)(?:\[(\d+)\])?", path)[1:]:
+        matches = [child for child in element if name in ("*", local_name(child))]
+        if len(matches) < int(position or 1):
+            break
+        element = matches[int(position or 1) - 1]
+    return element
+
+
+def _structure_faults(root: Element, decl: Decl) -> Iterator[Fault]:
+    pending = [(root, decl)]
+    while pending:
+        element, decl = pending.pop()
+        children = decl.content.children
+        yield from _child_faults(element, decl.content)
+        pending += [(one, children[tag_of(one)]) for one in element if one.tag in children][::-1]
+
+
+def _child_faults(element: Element, content: Content) -> Iterator[Fault]:
+    parent = {"parent": local_name(element)}
+    rank = {tag: place for place, tag in enumerate(content.children)}
+    seen: Counter[str] = Counter()
+    furthest = 0
+    for child in element:
+        tag = tag_of(child)
+        seen[tag] += 1
+        if (decl := content.children.get(tag)) is None:
+            if not content.open:
+                yield Fault("element-unknown", child, {"name": local_name(child), **parent})
+            continue
+        if seen[tag] == 2 and not decl.repeats:
+            yield Fault("element-repeated", child, {"name": decl.title, **parent})
+        elif content.ordered and rank[tag] < furthest:
+            yield Fault("element-order", child, {"name": decl.title, **parent})
+        furthest = rank[tag]
+    for tag, decl in content.children.items():
+        if decl.required and not seen[tag]:
+            yield Fault("element-missing", element, {"name": decl.title, **parent})

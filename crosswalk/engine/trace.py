@@ -1,0 +1,69 @@
+"""Reads the trace that a compiled table leaves in its result: which row moved which value where."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+from urllib.parse import unquote
+
+from lxml import etree
+
+from crosswalk.engine.program import Program
+from crosswalk.item import PAYLOAD
+from crosswalk.paths import Value
+from crosswalk.xmlio import CW, Element
+
+_TRACE = CW + "t"
+
+
+class Move(NamedTuple):
+    row: int
+    state: str
+    """`value`, `default` or `refused` for a value; `context` for a repeating container; `copy` or
+    `kept` for a subtree; `origin`, `used` and `slot` for the marks of those names."""
+    sources: list[Value]
+    target: Value
+
+
+def read_trace(
+    program: Program, source: Element, result: Element
+) -> tuple[list[Move], dict[Element, str]]:
+    """The moves, and the payload key of each linked element. The result is left clean."""
+    ids = result.get(CW + "ids", "").split()
+    elements = dict(zip(ids, source.iter(), strict=False))
+    moves, links, refused = [], {}, []
+    writes = program.writes
+    for element in result.iter():
+        for name, text in element.items():
+            if name.startswith(_TRACE):
+                for entry in text.split(";"):
+                    row, state, *named = entry.split()
+                    sources = [
+                        (elements[one], None) if one in elements else _attribute(elements, one)
+                        for one in named
+                        if one in elements or one.partition("@")[0] in elements
+                    ]
+                    number = int(row)
+                    moves.append(Move(number, state, sources, (element, writes[number].attribute)))
+                    if state == "refused" and name == _TRACE:
+                        refused.append(element)
+            elif name == PAYLOAD:
+                links[element] = text
+    for element in refused:
+        remove(element)
+    etree.strip_attributes(result, CW + "*")
+    etree.cleanup_namespaces(result, keep_ns_prefixes=program.prefixes)
+    return moves, links
+
+
+def _attribute(elements: dict[str, Element], named: str) -> Value:
+    owner, _, name = named.partition("@")
+    return elements[owner], unquote(name)
+
+
+def remove(element: Element) -> None:
+    """Take an element out, and with it the containers that then hold nothing."""
+    while (parent := element.getparent()) is not None:
+        parent.remove(element)
+        if len(parent) or parent.text:
+            return
+        element = parent

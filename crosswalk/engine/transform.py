@@ -1,0 +1,125 @@
+"""One table applied to one item: Saxon, the trace, carried values and the findings about them."""
+
+from __future__ import annotations
+
+import functools
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from crosswalk.engine.anchors import Anchors
+from crosswalk.engine.carry import carry
+from crosswalk.engine.ledger import Leg, fate_of
+from crosswalk.engine.program import Program
+from crosswalk.engine.put_back import Returner, carried_record, mark_origins
+from crosswalk.engine.saxon import Stylesheet
+from crosswalk.engine.schema import load_schema
+from crosswalk.engine.trace import Move, read_trace, remove
+from crosswalk.findings import Finding
+from crosswalk.item import Context, Item
+from crosswalk.paths import Paths, text_of
+from crosswalk.resources import Library
+
+
+@dataclass(frozen=True)
+class Table:
+    """A mapping table with the two ends that it joins."""
+
+    path: Path
+    source_schema: str
+    target_schema: str
+    target_format: str
+    spent: tuple[str, ...] = ()
+    """Children of the target's root that are never put back, such as old signatures."""
+
+
+def program_of(library: Library, table: Table, *, standalone: bool = False) -> Program:
+    def build() -> Program:
+        from crosswalk.engine.compiler import compile_table
+
+        schemas = table.source_schema, table.target_schema
+        return compile_table(library, table.path, *schemas, standalone=standalone)
+
+    return library.cached(f"program {table} {standalone}", build)
+
+
+def stylesheet_of(library: Library, table: Table, settings: Mapping[str, str]) -> Stylesheet:
+    return _stylesheet(library, table, tuple(settings.items()))
+
+
+@functools.lru_cache(maxsize=64)
+def _stylesheet(
+    library: Library, table: Table, settings: tuple[tuple[str, str], ...]
+) -> Stylesheet:
+    return Stylesheet(program_of(library, table), dict(settings))
+
+
+def apply(table: Table, item: Item, context: Context, *, carrying: bool = True) -> Leg:
+    """Map an item. Without `carrying`, what has no home is left out of the result."""
+    library = context.options.library
+    stylesheet = stylesheet_of(library, table, context.options.settings)
+    anchors = Anchors(item.root)
+    record = carried_record(item.root, _family(table.target_format))
+    if record is not None:
+        mark_origins(record, anchors)
+    root = stylesheet.run(item.root)
+    moves, links = read_trace(stylesheet.program, item.root, root)
+    result = Item(table.target_format, root, item.payloads, links)
+    leg = Leg(stylesheet.program, item, result, moves)
+    if record is not None:
+        schema = load_schema(library, table.target_schema)
+        returner = Returner(leg, anchors, schema, lambda code, path: context.note(code, where=path))
+        returner.put_back(record, table.spent)
+    for slot in (move.target[0] for move in moves if move.state == "slot"):
+        if carrying:
+            carry(leg, slot, _family(item.format))
+        else:
+            remove(slot)
+    return leg
+
+
+def _family(format_name: str) -> str:
+    return format_name.partition(":")[0]
+
+
+def defaults_used(legs: list[Leg]) -> Iterator[tuple[Leg, Move]]:
+    """The defaults that reached the end of the route."""
+    for place, leg in enumerate(legs):
+        later = legs[place + 1 :]
+        for move in leg.moves:
+            if move.state == "default" and (not later or fate_of(move.target, later) != "dropped"):
+                yield leg, move
+
+
+def review(legs: list[Leg], context: Context) -> tuple[list[Finding], dict[str, int]]:
+    """A finding for each refused value and each default, and the defaulted paths with counts."""
+    found: dict[tuple[object, ...], Finding] = {}
+    for leg in legs:
+        for move in leg.moves:
+            if move.state == "refused":
+                _refusal(leg, move, context, found)
+    defaulted: Counter[str] = Counter()
+    paths = {id(leg): Paths(leg.result.root) for leg in legs}
+    for leg, move in defaults_used(legs):
+        row, path = leg.program.rows[move.row], paths[id(leg)].plain(*move.target)
+        defaulted[path] += 1
+        if (row.place, path) not in found:
+            code = "value-supplied" if row.computed_default else "value-defaulted"
+            name, value = leg.program.writes[move.row].title, text_of(move.target)
+            details = {"name": name, "value": value, "place": row.place}
+            found[row.place, path] = context.finding(code, path=path, **details)
+    return list(found.values()), dict(defaulted)
+
+
+def _refusal(
+    leg: Leg, move: Move, context: Context, found: dict[tuple[object, ...], Finding]
+) -> None:
+    row = leg.program.rows[move.row]
+    tables = [call.name for call in row.via if call.name.startswith("codes/")]
+    via = ", ".join(tables or [call.name for call in row.via])
+    element, text = (move.sources[0][0], text_of(move.sources[0])) if move.sources else (None, "")
+    if (row.place, text) not in found:
+        code = "code-unknown" if tables else "value-unreadable"
+        details = {"name": leg.program.writes[move.row].title, "via": via, "place": row.place}
+        found[row.place, text] = context.finding(code, element, value=text, **details)
