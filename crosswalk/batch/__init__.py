@@ -1,0 +1,1 @@
+"""Many items: discovery, workers and resume."""

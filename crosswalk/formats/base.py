@@ -1,0 +1,83 @@
+"""What the pipeline asks of a format."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from crosswalk import xmlio
+from crosswalk.item import Context, Item, Job
+from crosswalk.output import Output
+from crosswalk.results import Result
+from crosswalk.settings import Options
+
+
+class Writer:
+    """Writes one item. This one writes a plain XML file."""
+
+    def __init__(self, output: Output, context: Context) -> None:
+        self.output = output
+        self.context = context
+        self.fragment: str | None = None
+        """The item's share of what `Format.collect` writes."""
+        self.shared: list[str] = []
+        """The names of those collected files, for the report."""
+
+    def receive(self, source: Item) -> None:
+        """Called with the source before it is mapped, so that tables can use payloads' digests."""
+
+    def write(self, item: Item) -> None:
+        """Called with the valid result. What must be closed belongs in `context.closing`."""
+        with self.output.file(self.context.job.name + ".xml") as file:
+            file.write(xmlio.serialise(item.root))
+
+
+class Format:
+    """A format that is one XML file. Others override what differs."""
+
+    archival = False
+    """Archival formats hold payloads and restricted records. All others are public catalogs."""
+    spent: tuple[str, ...] = ()
+    """Children of the root that belong to one copy of a record and never return from a package."""
+    writer: type[Writer] = Writer
+
+    def __init__(self, name: str, schema: str) -> None:
+        self.name = name
+        """`family` or `family:variant`."""
+        self.schema = schema
+
+    @property
+    def family(self) -> str:
+        return self.name.partition(":")[0]
+
+    def jobs_in_folder(self, folder: Path, name: str) -> Iterable[Job] | None:
+        """The items, if this format owns the whole folder. `name` is its place in the output."""
+        return None
+
+    def jobs_in_file(self, path: Path, head: xmlio.Head, name: str) -> Iterable[Job] | None:
+        """The items, if the file is in this format."""
+        return None
+
+    def read(self, context: Context) -> Item:
+        return Item(self.name, xmlio.read(context.job.path, context.findings.append))
+
+    def audit(self, item: Item, context: Context) -> str | None:
+        """Checks beyond schema and rules, when validating or writing an archival format.
+
+        Returns the item's fragment for `review`, if any.
+        """
+        return None
+
+    def review(self, results: Iterable[Result], options: Options) -> Iterable[Result]:
+        """Checks across all validated items of the family. `results` can be read many times."""
+        return ()
+
+    def annotate(self, item: Item) -> None:
+        """Before a table reads an item: link its payloads, and add `cw:` attributes."""
+
+    def choose(self, item: Item) -> Format:
+        """As a target: the variant to write this package as."""
+        return self
+
+    def collect(self, results: Iterable[Result], output: Output, options: Options) -> None:
+        """As a target: write what all items share. `results` can be read many times."""

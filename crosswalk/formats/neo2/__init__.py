@@ -1,0 +1,29 @@
+"""NEO2 (NAK 31-1): one XML file with its payloads in base64."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from crosswalk.formats.base import Format
+from crosswalk.formats.neo2 import reader
+from crosswalk.formats.neo2.writer import Neo2Writer
+from crosswalk.item import Context, Item, Job
+from crosswalk.xmlio import Head
+
+
+class Neo2(Format):
+    archival = True
+    spent = ("SignatureBlock", "LockSignatureBlock")
+    writer = Neo2Writer
+
+    def jobs_in_file(self, path: Path, head: Head, name: str) -> Iterable[Job] | None:
+        if head.name in ("NAKEncapsulatedObject", "NARSEncapsulatedObject"):
+            return [Job(self.name, path, name)]
+        return None
+
+    def read(self, context: Context) -> Item:
+        return reader.read(context)
+
+
+FORMATS = [Neo2("neo2", "neo2/neo2.xsd")]

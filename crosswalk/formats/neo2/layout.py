@@ -1,0 +1,200 @@
+"""Base64 as it lies in a file: decoded strictly, with its layout noted for rebuilding it."""
+
+from __future__ import annotations
+
+import binascii
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import pybase64
+
+from crosswalk.item import CHUNK
+
+_LONG_LINE = 4096
+_LINE = re.compile(
+    rb"([A-Za-z0-9+/=]{0,%d}+)((?:[ \t\r\n]{1,4096}+|<!\[CDATA\[|\]\]>|<!--.*?-->|<\?.*?\?>"
+    rb"|&#(?:x0*+(?:9|[aAdD]|20)|0*+(?:9|10|13|32));){0,64}+)" % _LONG_LINE,
+    re.DOTALL,
+)
+_REFERENCE = re.compile(rb"&#(?:x0*+([0-7][0-9a-fA-F])|0*+([0-9]{2}|1[01][0-9]|12[0-2]));")
+_LETTER = re.compile(rb"[A-Za-z0-9+/=]")
+_MARGIN = 128
+"""The last lines of a buffer are read one by one, since a payload's last line is different."""
+_LONGEST_COMMENT = 1 << 24
+
+
+class Run(NamedTuple):
+    """`times` over: `width` base64 letters, then `gap`, which stands for `hidden` more letters."""
+
+    times: int
+    width: int
+    hidden: int
+    gap: bytes
+
+
+class NotBase64(Exception):
+    def __init__(self, offset: int, found: bytes) -> None:
+        super().__init__(offset, found)
+        self.offset = offset
+        self.found = found
+
+
+class Decoder:
+    """Decodes one payload. Stretches of equal lines go through in one step."""
+
+    def __init__(self, chunks: Iterator[bytes], note: Callable[[Run], None]) -> None:
+        self._chunks = chunks
+        self._note = note
+        self._run = Run(0, 0, 0, b"")
+        self._buffer = b""
+        self._position = 0
+        self._passed = 0
+        self._letters = bytearray()
+        self._padded = False
+        self.ending = b""
+        """The last four letters, if they end in padding. Their spare bits need not be zero."""
+
+    def __iter__(self) -> Iterator[bytes]:
+        more = True
+        while more:
+            more = self._refill()
+            yield from filter(None, self._buffered(more))
+        if self._letters:
+            raise NotBase64(self._passed + self._position, b"")
+        if self._run.times:
+            self._note(self._run)
+
+    def _refill(self) -> bool:
+        chunk = next(self._chunks, b"")
+        self._passed += self._position
+        self._buffer, self._position = self._buffer[self._position :] + chunk, 0
+        return bool(chunk)
+
+    def _buffered(self, more: bool) -> Iterator[bytes]:
+        end = len(self._buffer) - (_MARGIN if more else 0)
+        attempts = 2
+        while self._position < end:
+            run = self._run
+            regular = run.times > 1 and run.width and not run.hidden
+            if attempts and regular and not len(self._letters) % 4:
+                attempts -= 1
+                yield self._flush()
+                yield self._equal_lines(run)
+            if not self._one_line(more):
+                break
+        yield self._flush()
+
+    def _equal_lines(self, run: Run) -> bytes:
+        stride = run.width + len(run.gap)
+        lines = (len(self._buffer) - self._position - _MARGIN) // stride - 1
+        lines -= lines % 4 if run.width % 4 else 0
+        if lines <= 0 or self._padded:
+            return b""
+        start, end = self._position, self._position + lines * stride
+        for place, byte in enumerate(run.gap, start + run.width):
+            if self._buffer[place:end:stride].count(byte) != lines:
+                return b""
+        block: bytes | memoryview = memoryview(self._buffer)[start:end]
+        if run.gap.strip():
+            block = bytes(block).replace(run.gap, b"")
+        try:
+            data = pybase64.b64decode(block)
+        except binascii.Error:
+            return b""
+        # The decoder skips what is not base64, so a full yield proves that every letter was.
+        if len(data) * 4 != lines * run.width * 3:
+            return b""
+        self._position = end
+        self._run = run._replace(times=run.times + lines)
+        return data
+
+    def _one_line(self, more: bool) -> bool:
+        """Take a line, or a letter written as a reference. False if more input is needed."""
+        line = _LINE.match(self._buffer, self._position)
+        assert line is not None  # every part of the pattern is optional
+        letters, gap = line.groups()
+        if letters or gap:
+            if more and line.end() > len(self._buffer) - 16 and len(line[0]) < _LONG_LINE:
+                return False
+            self._add(len(letters), 0, gap)
+        elif (reference := _REFERENCE.match(self._buffer, self._position)) and _LETTER.match(
+            letters := bytes([int(reference[1], 16) if reference[1] else int(reference[2])])
+        ):
+            line = reference
+            self._add(0, 1, reference[0])
+        else:
+            rest = self._buffer[self._position :]
+            if more and rest.startswith((b"<", b"&")) and len(rest) < _LONGEST_COMMENT:
+                return False
+            raise NotBase64(self._passed + self._position, rest[:12])
+        if letters and (self._padded or self._letters.endswith(b"=")) and letters.strip(b"="):
+            raise NotBase64(self._passed + self._position, letters[:12])
+        self._letters += letters
+        self._position = line.end()
+        return True
+
+    def _add(self, width: int, hidden: int, gap: bytes) -> None:
+        run = self._run
+        if (width, hidden, gap) == run[1:]:
+            self._run = Run(run.times + 1, width, hidden, gap)
+            return
+        if run.times:
+            self._note(run)
+        self._run = Run(1, width, hidden, gap)
+
+    def _flush(self) -> bytes:
+        whole = bytes(self._letters[: len(self._letters) // 4 * 4])
+        if not whole:
+            return b""
+        del self._letters[: len(whole)]
+        if self._padded or b"=" in whole[:-2] or (whole[-2:-1] == b"=" and whole[-1:] != b"="):
+            raise NotBase64(self._passed + self._position, b"=")
+        if whole.endswith(b"="):
+            self._padded, self.ending = True, whole[-4:]
+        return binascii.a2b_base64(whole)
+
+
+def encode(data: Iterable[bytes], runs: Iterable[Run], ending: bytes = b"") -> Iterator[bytes]:
+    """The text that a Decoder read, from the bytes and the runs that it gave."""
+    letters = _Letters(data, ending)
+    for times, width, hidden, gap in runs:
+        step = width + hidden
+        batch = max(1, CHUNK // (step + len(gap) or 1))
+        for done in range(0, times if step or gap else 0, batch):
+            lines = min(batch, times - done)
+            text = letters.take(lines * step)
+            yield gap.join([text[n * step : n * step + width] for n in range(lines)]) + gap
+
+
+class _Letters:
+    def __init__(self, data: Iterable[bytes], ending: bytes) -> None:
+        self._blocks = self._encoded(data, ending)
+        self._held = bytearray()
+
+    def take(self, count: int) -> bytes:
+        while len(self._held) < count:
+            if (block := next(self._blocks, None)) is None:
+                raise ValueError("the layout asks for more than the payload holds")
+            self._held += block
+        taken = bytes(self._held[:count])
+        del self._held[:count]
+        return taken
+
+    @staticmethod
+    def _encoded(data: Iterable[bytes], ending: bytes) -> Iterator[bytes]:
+        for block in in_blocks(data, 3):
+            yield ending if ending and len(block) < 3 else pybase64.b64encode(block)
+
+
+def in_blocks(data: Iterable[bytes], unit: int) -> Iterator[bytes]:
+    """The same bytes in pieces that are multiples of `unit`, and then what is left over."""
+    rest = b""
+    for chunk in data:
+        chunk = rest + chunk
+        cut = len(chunk) - len(chunk) % unit
+        rest = chunk[cut:]
+        if cut:
+            yield chunk[:cut]
+    if rest:
+        yield rest

@@ -1,0 +1,226 @@
+"""The payloads of a NEO2 file: which bytes each ComponentData stands for, and where they go."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+
+from crosswalk.findings import Problem
+from crosswalk.formats.neo2.layout import Decoder, NotBase64
+from crosswalk.formats.neo2.record import Layouts
+from crosswalk.formats.neo2.scanner import Span
+from crosswalk.formats.neo2.source import Source
+from crosswalk.item import Context, Item, Payload
+from crosswalk.names import Names
+from crosswalk.xmlio import Element
+
+LINK = "forContentsSeeElement"
+IDS = ("DocumentDataID", "ComponentDataID")
+_SIZE = re.compile(
+    r"(\d{1,3}(?:[, ]\d{3})+|\d{1,20})(\.\d{1,9})? ?([KMGT])?(?:i?B|bytes?|바이트)?", re.I
+)
+
+
+class Embedded:
+    """The base64 content of one element, and the encodings that describe it."""
+
+    def __init__(self, element: Element, span: Span, reading: Reading) -> None:
+        self.element = element
+        self.span = span
+        self.described_by: list[Element] = []
+        self._reading = reading
+        self.checked = False
+
+    def chunks(self) -> Iterator[bytes]:
+        if self.checked:
+            yield from self.decoded(Decoder(self._text(), lambda run: None))
+            return
+        size = 0
+        with self._reading.layouts.noting(self.span) as layout:
+            decoder = Decoder(self._text(), layout.note)
+            for chunk in self.decoded(decoder):
+                size += len(chunk)
+                yield chunk
+            layout.ending = decoder.ending
+        self.checked = True
+        for element in self.described_by:
+            _check_size(element, size, self._reading.context)
+
+    def decoded(self, decoder: Decoder | None = None) -> Iterator[bytes]:
+        try:
+            yield from decoder or Decoder(self._text(), lambda run: None)
+        except NotBase64 as error:
+            context, name = self._reading.context, file_name(self.element)
+            code = "payload-not-base64" if error.found else "payload-incomplete"
+            found = error.found.decode("utf-8", "replace")
+            details = {"name": name, "offset": f"{error.offset:,}", "found": repr(found)}
+            raise Problem(context.finding(code, self.element, **details)) from None
+
+    def digest(self) -> bytes:
+        digest = hashlib.sha256()
+        for chunk in self.decoded():
+            digest.update(chunk)
+        return digest.digest()
+
+    def _text(self) -> Iterator[bytes]:
+        return self._reading.source.chunks(self.span.start, self.span.end)
+
+
+class _Decoded(Payload):
+    def __init__(self, name: str, path: str, embedded: Embedded) -> None:
+        super().__init__(name, path)
+        self._embedded = embedded
+
+    @property
+    def size_bound(self) -> int:
+        return self._embedded.span.end - self._embedded.span.start
+
+    def chunks(self) -> Iterator[bytes]:
+        return self._embedded.chunks()
+
+
+class Reading:
+    """Gives an item its payloads: one for each current encoding, and each earlier one once."""
+
+    def __init__(self, source: Source, item: Item, context: Context) -> None:
+        self.source, self.context, self._item = source, context, item
+        self.layouts = Layouts(context.closing)
+        elements = list(item.root.iter("{*}ComponentData"))
+        pairs = zip(elements, source.spans, strict=True)
+        self.embedded = {element: Embedded(element, span, self) for element, span in pairs}
+        self.keys: dict[Element, str] = {}
+        """For each element with content, the payload that holds those bytes."""
+        self._names = Names()
+        self._by_extent: dict[str, list[Element]] = {}
+        self._digests: dict[Element, bytes] = {}
+
+    def attach(self) -> None:
+        holders = self._holders()
+        places = dict(_current_encodings(self._item.root))
+        for element in sorted(self.embedded, key=lambda element: element not in places):
+            holder = holders[element]
+            self.embedded[holder].described_by.append(element)
+            if element in places:
+                component, encoding = places[element]
+                key = f"content-{component}-{encoding}"
+                self._add(element, holder, key, f"content/{component}")
+            elif holder not in self.keys and not self._adopt_twin(holder):
+                self._add(element, holder, f"earlier-{len(self.keys) + 1}", "earlier")
+            self._item.links.setdefault(element, self.keys[holder])
+            self._item.embedded.add(holder)
+
+    def _add(self, element: Element, holder: Element, key: str, folder: str) -> None:
+        name = file_name(element)
+        path = self._names.claim(folder, _with_extension(name, element))
+        self._item.payloads[key] = _Decoded(name, path, self.embedded[holder])
+        self._item.links[element] = key
+        if self.keys.setdefault(holder, key) == key:
+            self._by_extent.setdefault(_fact(holder, "SourceFileExtent"), []).append(holder)
+
+    def _adopt_twin(self, holder: Element) -> bool:
+        """Some systems repeat an unchanged payload in each revision instead of linking to it."""
+        for other in self._by_extent.get(_fact(holder, "SourceFileExtent"), []):
+            if self._digest(other) == self._digest(holder):
+                self.keys[holder] = self.keys[other]
+                return True
+        return False
+
+    def _digest(self, holder: Element) -> bytes:
+        if holder not in self._digests:
+            self._digests[holder] = self.embedded[holder].digest()
+        return self._digests[holder]
+
+    def _holders(self) -> dict[Element, Element]:
+        """For each element, the one whose content it means: itself, or the end of its links."""
+        named: dict[str, list[Element]] = {}
+        for element in self.embedded:
+            for name in dict.fromkeys(filter(None, map(element.get, IDS))):
+                named.setdefault(name, []).append(element)
+        holders: dict[Element, Element] = {}
+        for start in self.embedded:
+            chain: dict[Element, None] = {}
+            element = start
+            while element not in holders and (link := self._link(element)):
+                chain[element] = None
+                element = self._follow(element, link, named.get(link, []))
+                if element in chain:
+                    raise Problem(self.context.finding("payload-link-circular", start, link=link))
+            holders.update(dict.fromkeys([*chain, element], holders.get(element, element)))
+        return holders
+
+    def _link(self, element: Element) -> str | None:
+        link = element.get(LINK)
+        if link and any(self.embedded[element].decoded()):
+            self.context.note("payload-link-ignored", element, link=link)
+            return None
+        return link
+
+    def _follow(self, element: Element, link: str, named: list[Element]) -> Element:
+        # Some systems give a link the same ID as the payload that it points at.
+        others = [one for one in named if one is not element] or named
+        filled = [one for one in others if not one.get(LINK)] or others
+        if not filled:
+            raise Problem(self.context.finding("payload-link-dangling", element, link=link))
+        if len(filled) > 1 and len({self._digest(one) for one in filled}) > 1:
+            raise Problem(self.context.finding("payload-link-ambiguous", element, link=link))
+        return filled[0]
+
+
+def _current_encodings(root: Element) -> Iterator[tuple[Element, tuple[int, int]]]:
+    """Each current ComponentData, with the numbers of its component and its encoding."""
+    components = current_content(root).iterfind("{*}Record/{*}Component")
+    for number, component in enumerate(components, 1):
+        for encoding, data in enumerate(component.iterfind("{*}Encoding/{*}ComponentData"), 1):
+            yield data, (number, encoding)
+
+
+def current_content(root: Element) -> Element:
+    """The ObjectContent of the current revision; the root if there is none."""
+    content, path = root, "{*}SignedObject/{*}ObjectContent"
+    while (inner := content.find(path)) is not None:
+        content, path = inner, "{*}ModifiedNEO/{*}RevisedNEO/{*}SignedObject/{*}ObjectContent"
+    return content
+
+
+def file_name(data: Element) -> str:
+    title = data.findtext("../../{*}ComponentMetadata/{*}ComponentTitle")
+    return _fact(data, "SourceFileIdentifier") or title or "ComponentData"
+
+
+def _fact(data: Element, name: str) -> str:
+    return data.findtext(f"../{{*}}EncodingMetadata/{{*}}{name}") or ""
+
+
+def _with_extension(name: str, data: Element) -> str:
+    if "." in name or not (
+        extension := re.fullmatch(r"\.?(\w{1,8})", _fact(data, "SouceFileFormatName"))
+    ):
+        return name
+    return f"{name}.{extension[1]}"
+
+
+def _check_size(data: Element, size: int, context: Context) -> None:
+    name = file_name(data)
+    if not size:
+        context.note("payload-empty", data, name=name)
+    extent = data.find("../{*}EncodingMetadata/{*}SourceFileExtent")
+    if extent is None or not extent.text:
+        return
+    if not (stated := _SIZE.fullmatch(extent.text)):
+        context.note("payload-size-unreadable", extent, name=name, stated=extent.text)
+    elif not _agrees(size, *stated.groups("")):
+        what = "SourceFileExtent (원시파일크기)"
+        said = f"{int(extent.text):,}" if extent.text.isdecimal() else extent.text
+        details = {"name": name, "size": f"{size:,}", "element": what, "stated": said}
+        context.note("payload-size-mismatch", extent, **details)
+
+
+def _agrees(size: int, whole: str, decimals: str, prefix: str) -> bool:
+    """A size in KB or MB is right if it is the size rounded either way, in either base."""
+    number = Fraction(re.sub("[, ]", "", whole) + decimals)
+    if not prefix:
+        return number == size
+    power, precision = "KMGT".index(prefix.upper()) + 1, Fraction(10) ** -len(decimals[1:])
+    return any(abs(Fraction(size, base**power) - number) < precision for base in (1000, 1024))

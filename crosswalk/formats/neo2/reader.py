@@ -1,0 +1,116 @@
+"""Reads a NEO2 file: metadata as a tree, payloads as streams, and the means to restore it."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from crosswalk import xmlio
+from crosswalk.findings import Finding, Problem
+from crosswalk.formats.neo2 import record
+from crosswalk.formats.neo2.payloads import Reading, current_content
+from crosswalk.formats.neo2.source import Source
+from crosswalk.item import Context, Item, Payload
+from crosswalk.names import readable
+from crosswalk.xmlio import Element
+
+NAMESPACE = "http://www.archives.go.kr/NEO/2.0"
+
+
+class _Evidence(Payload):
+    """One of our own records about the source."""
+
+    def __init__(self, path: str, chunks: Callable[[], Iterator[bytes]], bound: int) -> None:
+        super().__init__(path.rpartition("/")[2], path)
+        self.content = False
+        self._chunks, self._bound = chunks, bound
+
+    @property
+    def size_bound(self) -> int:
+        return self._bound
+
+    def chunks(self) -> Iterator[bytes]:
+        return self._chunks()
+
+
+def read(context: Context) -> Item:
+    source = Source(context.job.path, context.closing)
+    skeleton = source.skeleton_as_written()
+    root = _parse(source, skeleton, context)
+    item = Item("neo2", root, extra=source)
+    context.line_of = _Lines(source, root).of
+    if not any(xmlio.local_name(child) in ("Record", "File") for child in current_content(root)):
+        raise Problem(context.finding("content-missing", current_content(root)))
+    reading = Reading(source, item, context)
+    reading.attach()
+    lines = functools.partial(_record_lines, reading, item)
+    item.payloads["source-skeleton"] = _Evidence(
+        record.SKELETON, lambda: iter([skeleton]), len(skeleton)
+    )
+    item.payloads["source-restore"] = _Evidence(record.RECORD, lines, 16 * source.size + 4096)
+    return item
+
+
+def _parse(source: Source, skeleton: bytes, context: Context) -> Element:
+    try:
+        root = xmlio.parse(skeleton, context.findings.append)
+    except Problem as problem:
+        raise Problem(_Lines(source, None).shifted(problem.finding)) from None
+    namespace = xmlio.tag_of(root).rpartition("}")[0][1:]
+    if namespace != NAMESPACE:
+        context.note("namespace-unexpected", root, found=namespace or "-", expected=NAMESPACE)
+        xmlio.move_namespace(root, NAMESPACE)
+    return root
+
+
+def _record_lines(reading: Reading, item: Item) -> Iterator[bytes]:
+    source, cuts = reading.source, []
+    for element, embedded in reading.embedded.items():
+        if embedded.span.start == embedded.span.end and not embedded.described_by:
+            continue
+        if not embedded.checked:  # a twin of a stored payload, or the white space in a link
+            for _ in embedded.chunks():
+                pass
+        path = item.payloads[reading.keys[element]].path if element in reading.keys else None
+        cuts.append((embedded.span, reading.layouts[embedded.span], path))
+    name = readable(reading.context.job.path.name)
+    head = {"name": name, "size": source.size, "sha256": source.sha256, "wide": source.wide}
+    return record.record_lines(head, cuts)
+
+
+class _Lines:
+    """Turns the skeleton's line numbers into the file's. Payloads are counted only if asked."""
+
+    def __init__(self, source: Source, root: Element | None) -> None:
+        self._source = source
+        self._root = root
+        self._lines_before = [0]
+
+    def of(self, element: Element) -> int | None:
+        if element.sourceline is None or element not in self._payloads_before:
+            return None
+        return element.sourceline + self._lines_in(self._payloads_before[element])
+
+    def shifted(self, finding: Finding) -> Finding:
+        if not finding.line:
+            return finding
+        line, done, count = 1, 0, 0
+        for span in self._source.spans:
+            line += self._source.skeleton.count(b"\n", done, span.at)
+            done, count = span.at, count + (line < finding.line)
+        return replace(finding, line=finding.line + self._lines_in(count))
+
+    @functools.cached_property
+    def _payloads_before(self) -> dict[Element, int]:
+        counts, count = {}, 0
+        for element in () if self._root is None else self._root.iter():
+            counts[element] = count
+            count += xmlio.local_name(element) == "ComponentData"
+        return counts
+
+    def _lines_in(self, payloads: int) -> int:
+        for span in self._source.spans[len(self._lines_before) - 1 : payloads]:
+            lines = sum(chunk.count(b"\n") for chunk in self._source.chunks(span.start, span.end))
+            self._lines_before.append(self._lines_before[-1] + lines)
+        return self._lines_before[payloads]

@@ -1,0 +1,56 @@
+"""NEO3 (NAK 31-2): a ZIP or a directory with Metadata.xml, a manifest and the files themselves."""
+
+from __future__ import annotations
+
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from crosswalk.formats.base import Format
+from crosswalk.formats.neo3 import reader
+from crosswalk.formats.neo3.audit import audit
+from crosswalk.formats.neo3.containers import METADATA
+from crosswalk.formats.neo3.links import group_files, link_payloads
+from crosswalk.formats.neo3.writer import Neo3Writer
+from crosswalk.item import Context, Item, Job
+from crosswalk.xmlio import Head, peek
+
+
+class Neo3(Format):
+    archival = True
+    writer = Neo3Writer
+
+    def jobs_in_folder(self, folder: Path, name: str) -> Iterable[Job] | None:
+        metadata = folder / METADATA
+        marked = folder.suffix == ".neo3" or (folder / reader.PACKAGING).is_file()
+        if marked or (metadata.is_file() and peek(metadata).name == "NEO3"):
+            return [Job(self.name, folder, name.removesuffix(".neo3"))]
+        return None
+
+    def jobs_in_file(self, path: Path, head: Head, name: str) -> Iterable[Job] | None:
+        if head.name == "NEO3" or (head.data.startswith(b"PK") and _is_package(path, head)):
+            return [Job(self.name, path, name)]
+        return None
+
+    def read(self, context: Context) -> Item:
+        return reader.read(context)
+
+    def audit(self, item: Item, context: Context) -> None:
+        audit(item, context)
+
+    def annotate(self, item: Item) -> None:
+        link_payloads(item)
+        group_files(item)
+
+
+def _is_package(path: Path, head: Head) -> bool:
+    if reader.MIMETYPE in head.data[:256] or path.suffix.lower() == ".neo3":
+        return True
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return any(name.endswith(reader.PACKAGING) for name in archive.namelist())
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return False
+
+
+FORMATS = [Neo3("neo3", "neo3/Metadata.xsd")]

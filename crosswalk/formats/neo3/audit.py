@@ -1,0 +1,85 @@
+"""Checks that a package is whole: its parts, its manifest, and what its metadata says of files."""
+
+from __future__ import annotations
+
+import zipfile
+
+from crosswalk.formats.neo3.containers import METADATA
+from crosswalk.formats.neo3.digests import Stored
+from crosswalk.formats.neo3.links import COMPONENTS, CONTENT_ITEMS, link_payloads
+from crosswalk.formats.neo3.reader import (
+    MIMETYPE,
+    PACKAGING,
+    SCHEMAS,
+    SIGNATURE,
+    N,
+    Package,
+)
+from crosswalk.item import Context, Item
+from crosswalk.xmlio import Element
+
+
+def audit(item: Item, context: Context) -> None:
+    package: Package = item.extra
+    _check_parts(package, context)
+    _check_manifest(package, item, context)
+    link_payloads(item)
+    remote = {one.get("ManifestItemID") for one in package.absent}
+    remote |= {one.findtext(N + name) for one in package.absent for name in ("Path", "UniqueID")}
+    for where, prefix, reference in (
+        (COMPONENTS, "Component", "ComponentPath"),
+        (CONTENT_ITEMS, "Content", "ManifestIDRef"),
+    ):
+        for element in item.root.iterfind(where):
+            stated = element.findtext(N + reference)
+            stored = item.payloads.get(item.links.get(element, ""))
+            if isinstance(stored, Stored):
+                _check_facts(element, prefix, stored, context)
+            elif stated not in remote:
+                context.note(
+                    "content-unlisted", element, file=METADATA, name=reference, value=stated
+                )
+    for path, part in package.parts.items():
+        part.mismatch = "metadata-changed" if path.lower() == METADATA.lower() else part.mismatch
+        for _ in part.chunks():
+            pass
+
+
+def _check_parts(package: Package, context: Context) -> None:
+    container = package.container
+    for name in SCHEMAS:
+        if container.find(name) is None:
+            context.note("package-part-missing", name=name)
+    if package.packaging is None:
+        context.note("file-missing", name=PACKAGING)
+    if (first := container.first) is not None:
+        entry = container.entries.get("mimetype")
+        plain = first.filename == "mimetype" and first.compress_type == zipfile.ZIP_STORED
+        if not (plain and entry and entry.size < 64 and b"".join(entry.chunks()) == MIMETYPE):
+            context.note("mimetype-wrong", expected=MIMETYPE.decode())
+
+
+def _check_manifest(package: Package, item: Item, context: Context) -> None:
+    for listed in package.absent:
+        if remote := listed.findtext(N + "UniqueID"):
+            context.note("file-remote", listed, file=package.packaging_path, name=remote)
+        else:
+            name = listed.findtext(N + "Path")
+            context.note("file-missing", listed, file=package.packaging_path, name=name)
+    listed_paths = {*package.parts, *(payload.path for payload in item.payloads.values())}
+    for path in package.container.entries:
+        if path not in listed_paths and path not in ("mimetype", package.packaging_path, SIGNATURE):
+            code = "part-unlisted" if path in (METADATA, *SCHEMAS) else "file-unlisted"
+            context.note(code, name=path)
+
+
+def _check_facts(element: Element, prefix: str, stored: Stored, context: Context) -> None:
+    if (digest := element.find(f"{N}{prefix}HashValue")) is not None and digest.text:
+        stored.claim(digest, digest.get("HashAlgorithm"), METADATA)
+    size = element.find(f"{N}{prefix}Size")
+    stated = (size.text or "").replace(",", "") if size is not None else ""
+    if stated.isdecimal() and len(stated) < 20 and int(stated) != stored.size:
+        details = {"name": stored.path, "size": f"{stored.size:,}", "stated": f"{int(stated):,}"}
+        context.note(
+            "payload-size-mismatch", size, file=METADATA, element=f"{prefix}Size", **details
+        )

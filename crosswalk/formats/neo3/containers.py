@@ -1,0 +1,156 @@
+"""Reads the files of a package, from a ZIP or a directory, and refuses those that reach outside."""
+
+from __future__ import annotations
+
+import lzma
+import os
+import re
+import stat
+import unicodedata
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from crosswalk import limits
+from crosswalk.decoding import choose_codec
+from crosswalk.findings import Problem, finding
+from crosswalk.item import CHUNK
+from crosswalk.names import fold, readable
+from crosswalk.xmlio import too_large
+
+METADATA = "Metadata.xml"
+_UTF8_NAME = 0x800
+_ENCRYPTED = 0x1
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+
+
+@dataclass(frozen=True)
+class Entry:
+    path: str
+    size: int
+    open: Callable[[], IO[bytes]]
+
+    def chunks(self) -> Iterator[bytes]:
+        try:
+            with self.open() as stream:
+                while chunk := stream.read(CHUNK):
+                    yield chunk
+        except _ZIP_ERRORS as error:
+            raise Problem(finding("zip-damaged", file=self.path, cause=error)) from None
+
+
+class Container:
+    def __init__(self) -> None:
+        self.entries: dict[str, Entry] = {}
+        """By path in NFC, with `/`."""
+        self.first: zipfile.ZipInfo | None = None
+        """A ZIP's first entry."""
+        self._folded: dict[str, Entry] = {}
+
+    def find(self, path: str) -> Entry | None:
+        """The entry that a manifest's path means, also if it was written on Windows."""
+        path = normal_path(path)
+        return self.entries.get(path) or self._folded.get(fold(path))
+
+    def add(self, name: str, size: int, opener: Callable[[], IO[bytes]]) -> None:
+        path = normal_path(name)
+        if path in self.entries:
+            raise Problem(finding("entry-repeated", name=name))
+        if len(self.entries) >= limits.ENTRIES:
+            raise too_large("files in a package", limits.ENTRIES)
+        self.entries[path] = self._folded[fold(path)] = Entry(path, size, opener)
+
+
+def normal_path(name: str) -> str:
+    steps = unicodedata.normalize("NFC", name).replace("\\", "/").split("/")
+    return "/".join(step for step in steps if step not in ("", "."))
+
+
+def climbs_out(name: str) -> bool:
+    return bool(re.search(r"^[/\\]|^[A-Za-z]:|(^|[/\\])\.\.[. ]*([/\\]|$)|\0", name))
+
+
+def open_container(path: Path, closing: ExitStack) -> Container:
+    """A Metadata.xml that is named on its own stands for a package with nothing else in it."""
+    container = Container()
+    if path.is_dir():
+        _add_directory(container, path)
+    elif is_zip(path):
+        try:
+            _add_zip(container, path, closing)
+        except _ZIP_ERRORS as error:
+            raise Problem(finding("zip-damaged", cause=error)) from None
+    else:
+        container.add(METADATA, path.stat().st_size, _opener(path))
+    return container
+
+
+def is_zip(path: Path) -> bool:
+    with path.open("rb", buffering=0) as file:
+        return file.read(2) == b"PK"
+
+
+def _opener(path: Path) -> Callable[[], IO[bytes]]:
+    return lambda: path.open("rb", buffering=0)
+
+
+def _add_directory(container: Container, top: Path) -> None:
+    inside, folders = top.resolve(), [top]
+    while folders:
+        with os.scandir(folders.pop()) as entries:
+            for entry in entries:
+                path = Path(entry.path)
+                name = readable(path.relative_to(top).as_posix())
+                real = Path(os.path.realpath(path))
+                linked = real != inside / path.relative_to(top)
+                if entry.is_dir() and not linked:
+                    folders.append(path)
+                elif entry.is_file() and real.is_relative_to(inside):
+                    container.add(name, entry.stat().st_size, _opener(path))
+                else:
+                    raise Problem(finding("entry-outside", name=name))
+
+
+def _add_zip(container: Container, path: Path, closing: ExitStack) -> None:
+    with path.open("rb") as file:  # the count, before the directory is read into memory
+        end = zipfile._EndRecData(file)  # type: ignore[attr-defined]
+    if end and max(end[4], end[5] // 1024) > limits.ENTRIES:
+        raise too_large("files in a package", limits.ENTRIES)
+    archive = closing.enter_context(zipfile.ZipFile(path))
+    infos = archive.infolist()
+    room = max(limits.INFLATED_BYTES, limits.INFLATION * path.stat().st_size)
+    if sum(info.file_size for info in infos) > room:
+        raise too_large("bytes unpacked from this ZIP", room)
+    names = [_entry_name(info) for info in infos]
+    wrapper = _wrapper(names)
+    container.first = infos[0] if infos else None
+    for info, name in zip(infos, names, strict=True):
+        if climbs_out(name) or stat.S_ISLNK(info.external_attr >> 16):
+            raise Problem(finding("entry-outside", name=name))
+        # The other methods' decoders give no bound on what one step may inflate to.
+        if info.flag_bits & _ENCRYPTED or info.compress_type not in (0, zipfile.ZIP_DEFLATED):
+            raise Problem(finding("entry-unsupported", name=name))
+        if not name.endswith("/"):
+            container.add(name.removeprefix(wrapper), info.file_size, _member(archive, info))
+
+
+def _member(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Callable[[], IO[bytes]]:
+    return lambda: archive.open(info)
+
+
+def _entry_name(info: zipfile.ZipInfo) -> str:
+    name = info.orig_filename
+    if not info.flag_bits & _UTF8_NAME:
+        raw = name.encode("cp437")
+        name = raw.decode(choose_codec(raw, "cp949"), "replace")
+    return name.replace("\\", "/")
+
+
+def _wrapper(names: list[str]) -> str:
+    """The folder that everything lies in, when a package directory was zipped from outside."""
+    tops = {name.partition("/")[0] + "/" for name in names}
+    return tops.pop() if len(tops) == 1 and f"{min(tops)}{METADATA}" in names else ""

@@ -1,0 +1,78 @@
+"""A stored file, checked against every digest that the package states for it as it streams."""
+
+from __future__ import annotations
+
+import base64
+import binascii
+import hashlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from crosswalk.formats.neo3.containers import Entry
+from crosswalk.item import Context, Payload
+from crosswalk.xmlio import Element, local_name
+
+_ALGORITHMS = {16: "md5", 20: "sha1", 28: "sha224", 32: "sha256", 48: "sha384", 64: "sha512"}
+
+
+@dataclass(frozen=True)
+class Claim:
+    algorithm: str
+    digest: bytes
+    stated_in: str
+    element: Element
+
+
+class Stored(Payload):
+    def __init__(self, entry: Entry, context: Context) -> None:
+        super().__init__(entry.path.rpartition("/")[2], entry.path, entry.size)
+        self.entry = entry
+        self.mismatch = "digest-mismatch"
+        """The code of the finding for a wrong digest."""
+        self._context = context
+        self._claims: list[Claim] = []
+
+    def claim(self, element: Element, label: str | None, stated_in: str) -> None:
+        """Hold the file to the digest in `element`. Without a label, its length tells the kind."""
+        digest = _bytes_of("".join((element.text or "").split()))
+        named = re.sub(
+            r"^sha2(?=[-_ ])|^sha|[-_ ]", lambda m: m[0][:3].strip("-_ "), (label or "").lower()
+        )
+        algorithm = named or _ALGORITHMS.get(len(digest), "sha512")
+        if algorithm in _ALGORITHMS.values() or _computable(algorithm):
+            self._claims.append(Claim(algorithm, digest, stated_in, element))
+        else:
+            where = {"file": stated_in, "name": self.path}
+            self._context.note("digest-unchecked", element, algorithm=label, **where)
+
+    def chunks(self) -> Iterator[bytes]:
+        hashes = {
+            c.algorithm: hashlib.new(c.algorithm, usedforsecurity=False) for c in self._claims
+        }
+        for chunk in self.entry.chunks():
+            for running in hashes.values():
+                running.update(chunk)
+            yield chunk
+        claims, self._claims = self._claims, []
+        for claim in claims:
+            if hashes[claim.algorithm].digest() != claim.digest:
+                details = {"name": self.path, "element": local_name(claim.element)}
+                self._context.note(self.mismatch, claim.element, file=claim.stated_in, **details)
+
+
+def _computable(algorithm: str) -> bool:
+    """MD2 and MD4 are listed by the standard, but only some builds of Python have them."""
+    try:
+        return algorithm in ("md2", "md4") and bool(hashlib.new(algorithm, usedforsecurity=False))
+    except ValueError:
+        return False
+
+
+def _bytes_of(text: str) -> bytes:
+    try:
+        if len(text) // 2 in _ALGORITHMS and re.fullmatch("[0-9a-fA-F]*", text):
+            return bytes.fromhex(text)
+        return base64.b64decode(text, validate=True)
+    except (binascii.Error, ValueError):
+        return b""

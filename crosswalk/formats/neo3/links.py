@@ -1,0 +1,64 @@
+"""Works out which file each Component and ContentItem means, and which belong together."""
+
+from __future__ import annotations
+
+import re
+from pathlib import PurePosixPath
+
+from crosswalk.formats.neo3.containers import normal_path
+from crosswalk.formats.neo3.reader import N
+from crosswalk.item import Item
+from crosswalk.names import fold
+from crosswalk.xmlio import CW, Element
+
+COMPONENTS = f"{N}PreservationDescInfo/{N}Components/{N}Component"
+CONTENT_ITEMS = f"{N}ContentInformation/{N}ContentItem"
+
+
+def link_payloads(item: Item) -> None:
+    """A reference may be a manifest ID or a path, and a path may leave out the file's name."""
+    by_path = {fold(payload.path): key for key, payload in item.payloads.items()}
+    by_path.update({payload.path: key for key, payload in item.payloads.items()})
+    for where, reference, title in (
+        (COMPONENTS, "ComponentPath", "ComponentTitle"),
+        (CONTENT_ITEMS, "ManifestIDRef", "ContentTitle"),
+    ):
+        for element in item.root.iterfind(where):
+            stated = element.findtext(N + reference) or ""
+            path, whole = (
+                normal_path(stated),
+                normal_path(f"{stated}/{element.findtext(N + title)}"),
+            )
+            key = stated if stated in item.payloads else None
+            if (
+                key := key
+                or by_path.get(path)
+                or by_path.get(fold(path))
+                or by_path.get(fold(whole))
+            ):
+                item.links[element] = key
+
+
+def group_files(item: Item) -> None:
+    """Number the components, as `@cw:component`, and give each ContentItem its component's number.
+
+    NEO3 has no link from a preservation copy to its component. Ours share the stem of their IDs
+    (`content-1-2` goes with `content-1-1`); other producers' are matched by folder and name.
+    """
+    owners: dict[str, str] = {}
+    for number, component in enumerate(item.root.iterfind(COMPONENTS), 1):
+        component.set(CW + "component", str(number))
+        for clue in _clues(item, component):
+            owners.setdefault(clue, str(number))
+    for content in item.root.iterfind(CONTENT_ITEMS):
+        if owner := next(filter(None, map(owners.get, _clues(item, content))), None):
+            content.set(CW + "component", owner)
+
+
+def _clues(item: Item, element: Element) -> list[str]:
+    if (key := item.links.get(element)) is None:
+        return []
+    if ours := re.fullmatch(r"(content-\d+)-\d+", key):
+        return [f"key {key}", f"stem {ours[1]}"]
+    path = PurePosixPath(item.payloads[key].path)
+    return [f"key {key}", f"name {path.parent / path.stem}"]

@@ -1,0 +1,100 @@
+"""Reads a NEO3 package: Metadata.xml as the tree, and the manifest's files as payloads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from crosswalk import limits, xmlio
+from crosswalk.findings import Finding, Problem, finding
+from crosswalk.formats.neo3.containers import METADATA, Container, climbs_out, open_container
+from crosswalk.formats.neo3.digests import Stored
+from crosswalk.item import Context, Item
+from crosswalk.xmlio import Element
+
+NAMESPACE = "http://www.archives.go.kr/2020/RMS/3.0"
+N = f"{{{NAMESPACE}}}"
+MIMETYPE = b"application/neo3+zip"
+PACKAGING = "PackagingInformation.xml"
+PACKAGING_SCHEMA = "neo3/PackagingInformation.xsd"
+SCHEMAS = ("Metadata.xsd", "PackagingInformation.xsd")
+SIGNATURE = "Signature.xml"
+CERTIFICATE = "Certification.cer"
+
+
+@dataclass
+class Package:
+    """A package's own parts, beside the item that was read from it."""
+
+    container: Container
+    packaging: Element | None = None
+    packaging_path: str = PACKAGING
+    parts: dict[str, Stored] = field(default_factory=dict)
+    """Listed files that are not payloads: Metadata.xml, the schemas, the certificate."""
+    absent: list[Element] = field(default_factory=list)
+    """Manifest items whose file is missing or remote."""
+
+
+def read(context: Context) -> Item:
+    package = Package(open_container(context.job.path, context.closing))
+    root = _document(package.container, METADATA, context)
+    if root is None:
+        raise Problem(finding("metadata-missing"))
+    item = Item("neo3", root, extra=package)
+    stated = root.findtext(f"{N}PackagingInformation/{N}PackagingInformationPath") or PACKAGING
+    entry = package.container.find(PACKAGING) or package.container.find(stated)
+    if entry:
+        package.packaging_path = entry.path
+        package.packaging = _document(package.container, entry.path, context)
+    if package.packaging is not None:
+        item.beside.append((package.packaging_path, PACKAGING_SCHEMA, package.packaging))
+        _read_manifest(package, package.packaging, item, context)
+    return item
+
+
+def _document(container: Container, path: str, context: Context) -> Element | None:
+    def note(one: Finding) -> None:
+        context.findings.append(replace(one, file=path))
+
+    if (entry := container.find(path)) is None:
+        return None
+    try:
+        root = xmlio.parse(Stored(entry, context).read(limits.METADATA_BYTES), note)
+    except Problem as problem:
+        raise Problem(replace(problem.finding, file=path)) from None
+    if not xmlio.tag_of(root).startswith(N):
+        found = xmlio.tag_of(root).rpartition("}")[0][1:] or "-"
+        note(finding("namespace-unexpected", found=found, expected=NAMESPACE))
+        xmlio.move_namespace(root, NAMESPACE)
+    return root
+
+
+def _read_manifest(package: Package, packaging: Element, item: Item, context: Context) -> None:
+    own = {name.lower() for name in (METADATA, PACKAGING, SIGNATURE, CERTIFICATE, "mimetype")}
+    files: dict[str, Stored] = {}
+    for number, listed in enumerate(packaging.iter(N + "ManifestItem"), 1):
+        path = listed.findtext(N + "Path") or ""
+        if climbs_out(path.lstrip("/\\")):
+            where = package.packaging_path
+            raise Problem(context.finding("entry-outside", listed, file=where, name=path))
+        if (entry := package.container.find(path)) is None:
+            package.absent.append(listed)
+            continue
+        stored = files.setdefault(entry.path, Stored(entry, context))
+        if (digest := listed.find(N + "HashValue")) is not None:
+            stored.claim(digest, listed.get("HashAlgorithm"), package.packaging_path)
+        if entry.path.lower() in own or _is_schema(entry.path, item.root):
+            package.parts[entry.path] = stored
+        else:
+            key = listed.get("ManifestItemID", "")
+            item.payloads[key if key and key not in item.payloads else f"item-{number}"] = stored
+            stored.content = not entry.path.startswith("source/") or _is_named(
+                entry.path, item.root
+            )
+
+
+def _is_schema(path: str, root: Element) -> bool:
+    return "/" not in path and path.lower().endswith(".xsd") and not _is_named(path, root)
+
+
+def _is_named(path: str, root: Element) -> bool:
+    return any(one.text == path for one in root.iter(N + "ComponentPath"))

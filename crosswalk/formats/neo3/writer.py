@@ -1,0 +1,139 @@
+"""Writes a NEO3 package, as a ZIP or a directory."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import re
+import time
+import uuid
+import zipfile
+from collections.abc import Iterable
+from contextlib import ExitStack
+from datetime import datetime
+from pathlib import Path
+from typing import Protocol
+
+from lxml import etree
+
+from crosswalk import xmlio
+from crosswalk.formats.base import Writer
+from crosswalk.formats.neo3.containers import METADATA
+from crosswalk.formats.neo3.reader import (
+    MIMETYPE,
+    NAMESPACE,
+    PACKAGING,
+    PACKAGING_SCHEMA,
+    SCHEMAS,
+    N,
+    Package,
+)
+from crosswalk.item import Context, Item
+from crosswalk.names import on_disk
+from crosswalk.output import Output, flushed
+from crosswalk.resources import Library
+from crosswalk.xmlio import Element
+
+
+class _Sink(Protocol):
+    def add(self, path: str, chunks: Iterable[bytes], bound: int | None, squeeze: bool) -> None: ...
+
+
+class _Info(zipfile.ZipInfo):
+    __slots__ = ()
+
+    def _encodeFilenameFlags(self) -> tuple[bytes, int]:
+        """zipfile flags only the names that are not ASCII."""
+        return self.filename.encode(), self.flag_bits | 0x800
+
+
+class _ZipSink:
+    def __init__(self, output: Output, name: str, closing: ExitStack) -> None:
+        file = closing.enter_context(output.file(name))
+        self._archive = closing.enter_context(zipfile.ZipFile(file, "w"))
+        self._time = time.localtime()[:6]
+        self.add("mimetype", [MIMETYPE], len(MIMETYPE), squeeze=False)
+
+    def add(self, path: str, chunks: Iterable[bytes], bound: int | None, squeeze: bool) -> None:
+        info = _Info(path, self._time)
+        info.external_attr = 0o100644 << 16
+        if squeeze:
+            info.compress_type, info._compresslevel = zipfile.ZIP_DEFLATED, 1  # type: ignore[attr-defined]
+        large = bound is None or bound > zipfile.ZIP64_LIMIT * 0.9
+        with self._archive.open(info, "w", force_zip64=large) as entry:
+            for chunk in chunks:
+                entry.write(chunk)
+
+
+class _DirectorySink:
+    def __init__(self, output: Output, name: str) -> None:
+        self._top = output.directory(name)
+
+    def add(self, path: str, chunks: Iterable[bytes], bound: int | None, squeeze: bool) -> None:
+        target = self._top / on_disk(path)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with flushed(target) as file:
+            file.writelines(chunks)
+
+
+class Neo3Writer(Writer):
+    """Payloads are stored as they are, since most are compressed already; XML is deflated."""
+
+    def __init__(self, output: Output, context: Context) -> None:
+        super().__init__(output, context)
+        name = context.job.name + ".neo3"
+        self._sink: _Sink = (
+            _ZipSink(output, name, context.closing)
+            if context.options.container == "zip"
+            else _DirectorySink(output, name)
+        )
+        self._now = datetime.now().astimezone().isoformat(timespec="seconds")
+        self._packaging = etree.Element(N + "PackagingInformation", nsmap={None: NAMESPACE})
+        self._packaging.set("PackageID", f"package-{uuid.uuid4()}")
+        etree.SubElement(self._packaging, N + "Version").text = "3.0"
+        etree.SubElement(self._packaging, N + "FormatDescription").text = "NAK 31-2 (NEO3)"
+        self._manifest = etree.SubElement(self._packaging, N + "PackageManifest")
+
+    def receive(self, source: Item) -> None:
+        for key, payload in source.payloads.items():
+            self._sink.add(
+                payload.path, payload.measured(), payload.size_bound, not payload.content
+            )
+            self._list(key, payload.path, payload.sha512())
+        if isinstance(source.extra, Package):  # remote items have nothing to store, and stay listed
+            self._manifest.extend(one for one in source.extra.absent if _is_remote(one))
+
+    def write(self, item: Item) -> None:
+        self._add("package-metadata", METADATA, xmlio.serialise(item.root))
+        for number, (name, data) in enumerate(_schema_files(self.context.options.library), 1):
+            self._add(f"package-schema-{number}", name, data)
+        item.beside = [(PACKAGING, PACKAGING_SCHEMA, self._packaging)]
+        packaging = xmlio.serialise(self._packaging)
+        self._sink.add(PACKAGING, [packaging], len(packaging), squeeze=True)
+
+    def _add(self, key: str, path: str, data: bytes) -> None:
+        self._sink.add(path, [data], len(data), squeeze=True)
+        self._list(key, path, hashlib.sha512(data).hexdigest())
+
+    def _list(self, key: str, path: str, digest: str) -> None:
+        facts = {"ManifestItemID": key, "HashAlgorithm": "SHA2-512", "CreateDateTime": self._now}
+        listed = etree.SubElement(self._manifest, N + "ManifestItem", facts)
+        etree.SubElement(listed, N + "HashValue").text = digest
+        etree.SubElement(listed, N + "Path").text = path
+
+
+def _is_remote(listed: Element) -> bool:
+    return listed.find(N + "UniqueID") is not None
+
+
+@functools.lru_cache(maxsize=4)
+def _schema_files(library: Library) -> list[tuple[str, bytes]]:
+    """The two schemas, and the files beside them that they include."""
+    files: dict[str, Path] = {name: library.schema(f"neo3/{name}") for name in SCHEMAS}
+    pending = list(files.values())
+    for path in pending:
+        for found in re.findall(rb"""schemaLocation\s*=\s*["']([\w.-]+)["']""", path.read_bytes()):
+            included = path.with_name(found.decode())
+            if included.is_file() and files.setdefault(included.name, included) not in pending:
+                pending.append(included)
+    return [(name, path.read_bytes()) for name, path in files.items()]

@@ -1,0 +1,1 @@
+"""One item along one route: read, validate, map, validate, write."""

@@ -1,0 +1,86 @@
+"""Converts one item."""
+
+from __future__ import annotations
+
+from crosswalk.engine.ledger import Leg, account, values_in
+from crosswalk.engine.transform import apply, review
+from crosswalk.formats import HUB, built_in
+from crosswalk.formats.base import Format
+from crosswalk.item import Context, Item, Job
+from crosswalk.output import Output
+from crosswalk.pipeline.checks import check_input, check_output
+from crosswalk.pipeline.routes import direct_table, next_table, target_format
+from crosswalk.pipeline.work import Work
+from crosswalk.results import Result, Values
+from crosswalk.settings import Options
+
+
+def convert_item(job: Job, to: str, options: Options, output: Output) -> Result:
+    work = Work(job, options, lenient=True)
+    with work.guarded(output):
+        _convert(work, target_format(options.library, to), output)
+    return work.result
+
+
+def _convert(work: Work, target: Format, output: Output) -> None:
+    context, result = work.context, work.result
+    source, item = work.read()
+    check_input(item, source, context)
+    if target.archival:
+        source.audit(item, context)
+    if work.failed():
+        return
+    writer = target.writer(output, context)
+    writer.receive(item)
+    legs = map_item(item, target, context)
+    if legs:
+        _account(legs, work)
+        item = legs[-1].result
+    else:
+        count = len(values_in(item.root))
+        result.values = Values(count, count)
+    final = built_in().get(item.format, target)
+    check_output([("", final.schema, item.root)], context)
+    if target.archival and target.name != HUB:
+        _note_unwritten(item, context)
+    if work.failed():
+        return
+    writer.write(item)
+    check_output(item.beside, context)
+    result.outputs, result.fragment = writer.shared, writer.fragment
+
+
+def map_item(item: Item, target: Format, context: Context) -> list[Leg]:
+    """Apply the tables from an item's format to the target. The last leg holds the result."""
+    library, known = context.options.library, built_in()
+    start = known[item.format]
+    if start is target and target.name == HUB and not direct_table(library, start, target):
+        return []
+    legs: list[Leg] = []
+    while True:
+        form = known[item.format]
+        form.annotate(item)
+        item.stamp()
+        goal = target.choose(item) if form.name == HUB else target
+        table = next_table(library, form, goal)
+        carrying = target.name == HUB or target.family == start.family
+        legs.append(apply(table, item, context, carrying=carrying))
+        if table.target_format == goal.name:
+            return legs
+        item = legs[-1].result
+
+
+def _account(legs: list[Leg], work: Work) -> None:
+    result = work.result
+    result.values, result.paths = account(legs)
+    findings, defaulted = review(legs, work.context)
+    work.context.findings += findings
+    if defaulted:
+        result.paths["defaulted"] = defaulted
+
+
+def _note_unwritten(item: Item, context: Context) -> None:
+    written = {item.payloads.get(key) for key in item.links.values()}
+    for payload in item.payloads.values():
+        if payload.content and payload not in written:
+            context.note("payload-dropped", name=payload.path, format=item.format)

@@ -1,0 +1,21 @@
+"""Validates one item: schema, rules, the format's own checks, and every payload to its end."""
+
+from __future__ import annotations
+
+from crosswalk.item import Job
+from crosswalk.pipeline.checks import check_input
+from crosswalk.pipeline.work import Work
+from crosswalk.results import Result
+from crosswalk.settings import Options
+
+
+def validate_item(job: Job, options: Options) -> Result:
+    work = Work(job, options, lenient=False)
+    with work.guarded():
+        form, item = work.read()
+        check_input(item, form, work.context)
+        work.result.fragment = form.audit(item, work.context)
+        for payload in item.payloads.values():
+            for _ in payload.chunks():
+                pass
+    return work.result

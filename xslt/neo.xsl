@@ -1,0 +1,80 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- Functions for the tables between NEO2 and NEO3. -->
+<xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"
+  xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:cw="urn:crosswalk:engine"
+  xmlns:map="http://www.w3.org/2005/xpath-functions/map">
+
+  <!-- An agent's fields without the prefix of its role, so that ReportPersonName equals PersonName. -->
+  <xsl:function name="cw:agent-key" as="xs:string">
+    <xsl:param name="agent" as="element()"/>
+    <xsl:sequence select="string-join(sort($agent/*[text()][local-name() ne 'CreatorType'] ! (
+      let $name := local-name() return
+        (('Corporate', 'Section', 'Position')[contains($name, .)], 'Person')[1]
+        || substring($name, string-length($name) - 3) || '=' || .)), '&#xE000;')"/>
+  </xsl:function>
+
+  <!-- A creator that is stated twice becomes one StakeHolder, and the repetition is carried. -->
+  <xsl:function name="cw:distinct-creators" as="element()*">
+    <xsl:param name="creators" as="element()*"/>
+    <xsl:for-each-group select="$creators[*/text()]" group-by="string-join((*:CreatorType, cw:agent-key(.)), ' ')">
+      <xsl:sequence select="."/>
+    </xsl:for-each-group>
+  </xsl:function>
+
+  <!-- From generate-id() to AgentID. Each creator keeps its own, since its type is its own. -->
+  <xsl:function name="cw:agent-ids" as="map(*)">
+    <xsl:param name="agents" as="element()*"/>
+    <xsl:map>
+      <xsl:for-each-group select="$agents" group-by="cw:agent-key(.)">
+        <xsl:variable name="shared" select="if (self::*:CreatorCon)
+          then cw:numbered('creator', ., $agents) else 'agent-' || position()"/>
+        <xsl:for-each select="current-group()">
+          <xsl:map-entry key="generate-id()"
+            select="if (self::*:CreatorCon) then cw:numbered('creator', ., $agents) else $shared"/>
+        </xsl:for-each>
+      </xsl:for-each-group>
+    </xsl:map>
+  </xsl:function>
+
+  <xsl:function name="cw:id-in" as="xs:string?">
+    <xsl:param name="ids" as="map(*)"/>
+    <xsl:param name="elements" as="element()*"/>
+    <xsl:sequence select="($elements ! $ids(generate-id()))[1]"/>
+  </xsl:function>
+
+  <!-- numbered('relation', X, LIST) is relation-2 if X is the second in LIST. -->
+  <xsl:function name="cw:numbered" as="xs:string?">
+    <xsl:param name="word" as="xs:string"/>
+    <xsl:param name="element" as="element()"/>
+    <xsl:param name="list" as="element()*"/>
+    <xsl:sequence select="($list ! (if (. is $element) then $word || '-' || position() else ()))[1]"/>
+  </xsl:function>
+
+  <!-- A record's ID has its year third (M28), and a file's has it fourth (M27). -->
+  <xsl:function name="cw:level-of" as="xs:string">
+    <xsl:param name="identifier" as="item()?"/>
+    <xsl:sequence select="
+      if (matches(string($identifier), '^([^-]+-){2}(19|20)\d\d-')) then '기록물건'
+      else if (matches(string($identifier), '^([^-]+-){3}(19|20)\d\d-')) then '기록물철'
+      else '미상'"/>
+  </xsl:function>
+
+  <!-- Wraps a SignedObject in the elements of the path that it came from. -->
+  <xsl:function name="cw:as-revision" as="element()">
+    <xsl:param name="element" as="element()"/>
+    <xsl:param name="origin" as="item()?"/>
+    <xsl:variable name="steps" select="tokenize(string($origin), '/')"/>
+    <xsl:choose>
+      <xsl:when test="count($steps) gt 3">
+        <xsl:variable name="parent" as="element()">
+          <xsl:element name="{substring-before($steps[last() - 1] || '[', '[')}"
+            namespace="{namespace-uri($element)}">
+            <xsl:sequence select="$element"/>
+          </xsl:element>
+        </xsl:variable>
+        <xsl:sequence select="cw:as-revision($parent, string-join($steps[position() lt last()], '/'))"/>
+      </xsl:when>
+      <xsl:otherwise><xsl:sequence select="$element"/></xsl:otherwise>
+    </xsl:choose>
+  </xsl:function>
+</xsl:stylesheet>
