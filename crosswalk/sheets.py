@@ -1,4 +1,4 @@
-"""Reads a table as a spreadsheet program saves it: CSV in any encoding or dialect, or .xlsx."""
+"""Tables as spreadsheet programs save them (any CSV, or .xlsx), and cells that are safe in one."""
 
 from __future__ import annotations
 
@@ -14,6 +14,16 @@ from crosswalk.decoding import decode
 from crosswalk.findings import Problem, UsageError, finding
 
 Cells = dict[str, str]
+
+EXCEL_ENCODING = "utf-8-sig"
+"""Without a byte-order mark, Korean Excel reads a CSV file as CP949."""
+
+_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
+
+
+def guarded(cell: str) -> str:
+    """A CSV cell that a spreadsheet program shows as text, and never runs as a formula."""
+    return "'" + cell if _FORMULA.match(cell) else cell
 
 
 def read_sheet(path: Path, columns: Collection[str]) -> list[tuple[int, Cells]]:

@@ -1,0 +1,83 @@
+"""What the terminal says about a run: findings as they come, then a summary and the next step."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from crosswalk.batch.summary import Summary
+from crosswalk.cli.console import Console
+from crosswalk.findings import Finding, Level
+from crosswalk.names import readable
+from crosswalk.results import Result
+from crosswalk.texts import text
+
+_PRINTED = {"error": 20, "warning": 10, "info": 0}
+"""Findings printed by a run that writes a report, which holds them all."""
+_CAUSES = 5
+
+
+class Account:
+    def __init__(self, command: str, console: Console) -> None:
+        self.command = command
+        self.console = console
+        self._levels: Counter[Level] = Counter()
+        self._causes: Counter[tuple[Level, str]] = Counter()
+        self._unprinted = 0
+
+    def add(self, result: Result) -> None:
+        for one in result.findings:
+            self._levels[one.level] += 1
+            self._causes[one.level, one.code] += 1
+            if self._prints(one):
+                self.console.finding(result.source, one)
+            elif one.level != "info":
+                self._unprinted += 1
+
+    def close(self, summary: Summary) -> None:
+        console = self.console
+        if self._unprinted:
+            console.say("summary.unprinted", count=self._unprinted)
+        if self._levels["error"] or self._levels["warning"]:
+            console.line()
+        console.say("summary.items", count=len(summary), outcomes=self._outcomes(summary))
+        for level in ("error", "warning"):
+            if causes := self._commonest(level):
+                listed = ", ".join(f"{code} {count:,}" for code, count in causes)
+                console.say(f"summary.{level}s", count=self._levels[level], causes=listed)
+        if summary.report:
+            console.say("summary.report", file=readable(str(summary.report.with_suffix(".html"))))
+        console.say("next", step=text(console.lang, self._next_step(summary)))
+
+    def interrupted(self) -> None:
+        self.console.say(f"interrupted.{self.command}")
+
+    def _prints(self, one: Finding) -> bool:
+        if self.command == "validate":
+            return one.level != "info" or one.code.startswith("signature-")
+        return self._levels[one.level] <= _PRINTED[one.level]
+
+    def _outcomes(self, summary: Summary) -> str:
+        counts = Counter({"valid" if self.command == "validate" else "converted": 0, "failed": 0})
+        counts.update(summary.counts)
+        if self.command == "restore":
+            counts = Counter({"restored": counts.pop("converted"), **counts})
+        lang = self.console.lang
+        return ", ".join(
+            text(lang, "summary.outcome", count=count, status=text(lang, f"status.{status}"))
+            for status, count in counts.items()
+        )
+
+    def _commonest(self, level: Level) -> list[tuple[str, int]]:
+        ranked = self._causes.most_common()
+        return [(code, count) for (its, code), count in ranked if its == level][:_CAUSES]
+
+    def _next_step(self, summary: Summary) -> str:
+        if not len(summary):
+            return "next.nothing"
+        if not summary.ok:
+            return "next.failed" if summary.report else "next.invalid"
+        if summary.counts["withheld"]:
+            return "next.withheld"
+        if self._levels["warning"] and summary.report:
+            return "next.warnings"
+        return f"next.{self.command}"

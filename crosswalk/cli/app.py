@@ -1,0 +1,86 @@
+"""Puts the commands together, and turns what they raise into an exit status."""
+
+from __future__ import annotations
+
+import itertools
+import sys
+from typing import Annotated, Any
+
+import typer
+
+from crosswalk.cli import runs
+from crosswalk.cli.console import Console, tolerate_any_encoding
+from crosswalk.cli.options import Lang
+from crosswalk.findings import Language, Problem, UsageError, finding
+from crosswalk.texts import system_language, text
+from crosswalk.version import VERSION
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print("crosswalk", VERSION)
+        raise typer.Exit
+
+
+def _crosswalk(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version)] = False,
+    lang: Lang = "en",
+) -> None:
+    """The options that may stand before a command."""
+
+
+def _group() -> typer.Typer:
+    return typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+
+
+def command_line(lang: Language) -> Any:
+    app = _group()
+    app.callback()(_crosswalk)
+    for command in (runs.convert, runs.validate, runs.restore):
+        app.command()(command)
+    root = typer.main.get_command(app)
+    _localise(root, "help", lang)
+    return root
+
+
+def _localise(command: Any, key: str, lang: Language) -> None:
+    command.help = text(lang, key)
+    for parameter in command.params:
+        parameter.help = text(lang, f"option.{parameter.name}")
+        if parameter.name == "lang":
+            parameter.default = lang
+    for name, below in getattr(command, "commands", {}).items():
+        _localise(below, f"{key}.{name}", lang)
+
+
+def _language(arguments: list[str]) -> Language:
+    """Help and errors need the language before the options are parsed."""
+    asked = {*arguments, *map("=".join, itertools.pairwise(arguments))}
+    if "--lang=ko" in asked:
+        return "ko"
+    return "en" if "--lang=en" in asked else system_language()
+
+
+def run() -> None:
+    """Exit with 0 if no item failed, 1 if any did, 2 for a wrong call and 130 after Ctrl-C."""
+    tolerate_any_encoding()
+    lang = _language(sys.argv[1:])
+    errors = Console(lang, sys.stderr)
+    try:
+        command_line(lang).main(prog_name="crosswalk")
+    except Problem as problem:
+        errors.finding("", problem.finding)
+        errors.advice(problem.finding.code)
+        sys.exit(2 if isinstance(problem, UsageError) else 1)
+    except OSError as error:
+        cause = finding("io-failed", file=error.filename or "", cause=error.strerror or error)
+        errors.finding("", cause)
+        errors.advice(cause.code)
+        sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,50 @@
+"""Prints lines that no console's encoding, closed pipe or file name can upset."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+import sys
+from collections.abc import Callable
+from typing import TextIO
+
+from crosswalk.findings import Finding, Language, catalogue
+from crosswalk.names import readable
+from crosswalk.texts import place_of, text, visible
+
+
+def tolerate_any_encoding() -> None:
+    """A letter that the console lacks is printed as its escape."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+class Console:
+    def __init__(self, lang: Language, stream: TextIO | None = None) -> None:
+        self.lang = lang
+        self.make_room: Callable[[], None] = lambda: None
+        """Called before each line, so that a progress line can step aside."""
+        self._stream = stream or sys.stdout
+
+    def line(self, words: str = "") -> None:
+        self.make_room()
+        try:
+            print(visible(words), file=self._stream, flush=True)
+        except OSError:  # nobody reads any more, but the work goes on and decides the exit status
+            with contextlib.suppress(OSError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+
+    def say(self, key: str, /, **details: object) -> None:
+        self.line(text(self.lang, key, **details))
+
+    def finding(self, source: str, one: Finding) -> None:
+        """`SOURCE: LEVEL CODE: MESSAGE (PLACE)`. Level and code are the same in both languages."""
+        source = source or readable(one.file) or "crosswalk"
+        place = place_of(self.lang, one, source)
+        words = f"{source}: {one.level} {one.code}: {one.text(self.lang)}"
+        self.line(f"{words} ({place})" if place else words)
+
+    def advice(self, code: str) -> None:
+        self.say("next", step=catalogue()[code][f"advice_{self.lang}"])

@@ -1,0 +1,28 @@
+"""The options that several commands share. Their help stands in messages/texts.csv."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from crosswalk.findings import Language
+
+Inputs = Annotated[list[Path], Argument(metavar="INPUT", readable=False)]
+Folder = Annotated[Path, Option("-o", "--output", metavar="DIR")]
+File = Annotated[Path | None, Option("-o", "--output", metavar="FILE")]
+To = Annotated[str, Option("--to", metavar="FORMAT")]
+Jobs = Annotated[int | None, Option("--jobs", "-j", metavar="N", min=1)]
+Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS")]
+Container = Annotated[Literal["zip", "dir"], Option("--container")]
+Settings = Annotated[Path | None, Option("--settings", metavar="FILE")]
+Mappings = Annotated[Path | None, Option("--mappings", metavar="DIR")]
+Schemas = Annotated[Path | None, Option("--schemas", metavar="DIR")]
+Strict = Annotated[bool, Option("--strict")]
+Allow = Annotated[list[str] | None, Option("--allow", metavar="CODE")]
+IncludeRestricted = Annotated[bool, Option("--include-restricted")]
+SignKey = Annotated[Path | None, Option("--sign-key", metavar="PEM")]
+SignCert = Annotated[Path | None, Option("--sign-cert", metavar="PEM")]
+Trust = Annotated[list[Path] | None, Option("--trust", metavar="FILE")]
+CheckSignatures = Annotated[bool, Option("--check-signatures")]
+Receipts = Annotated[Path | None, Option("--receipts", metavar="DIR")]
+Lang = Annotated[Language, Option("--lang", show_default=False)]

@@ -1,0 +1,35 @@
+"""The reports of a run, for programs (JSONL) and for people (a page and a spreadsheet)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from crosswalk.output import Output
+from crosswalk.pages import render
+from crosswalk.report.spreadsheet import Spreadsheet, existing_parts, part_name
+from crosswalk.report.tally import Tally
+from crosswalk.results import Result
+from crosswalk.settings import Options
+
+PAGE = "crosswalk-report.html"
+REPORT_FILES = ("crosswalk-report.jsonl", PAGE, part_name(1))
+
+
+def write_reports(results: Iterable[Result], folder: Path, options: Options) -> None:
+    """Write the page and the spreadsheet in one pass, and replace those of an earlier run."""
+    earlier = existing_parts(folder)
+    output, tally = Output(folder, replaceable=[PAGE, *earlier]), Tally(options.lang)
+    try:
+        with Spreadsheet(output, options.lang) as sheet:
+            for result in results:
+                tally.add(result)
+                sheet.add(result)
+        page = render("report", options, tally=tally, sheets=sheet.parts, folder=folder.resolve())
+        with output.file(PAGE) as file:
+            file.write(page)
+        output.commit()
+    finally:
+        output.discard()
+    for name in earlier[len(sheet.parts) :]:
+        (folder / name).unlink()
