@@ -22,7 +22,7 @@
       '^(\d{4}) ?[-./년 ] ?(\d\d?) ?[-./월 ] ?(\d\d?) ?[.일]?(?: ?\([월화수목금토일]\))?'
       || '(?:[T ] ?(오전|오후)? ?(\d\d?) ?[:시.](?: ?(\d\d?) ?[:분.]?(?: ?(\d\d?)(\.\d+)?초?)?)? ?([AP]M)?)?'
       || ' ?(Z|[+-]\d\d:?\d\d)?$'"/>
-    <xsl:analyze-string select="$spaced" regex="{$pattern}">
+    <xsl:analyze-string select="$spaced[not(matches(., '[\d-[0-9]]'))]" regex="{$pattern}">
       <xsl:matching-substring>
         <xsl:variable name="n" select="(2, 3, 5, 6, 7) ! xs:integer('0' || regex-group(.))"/>
         <xsl:variable name="half" select="regex-group(4) || regex-group(9)"/>

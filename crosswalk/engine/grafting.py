@@ -86,6 +86,8 @@ class Grafter:
     def withdraw_invalid(self) -> list[Element]:
         """Take back what made the result invalid, as an off-schema source can. Returns entries."""
         root, withdrawn = self._leg.result.root, []
+        if not self._schema.accepts(root):
+            self._complete()
         while not self._schema.accepts(root):
             entries = [self._withdraw(element) for element, _ in self._schema.complaints(root)]
             if all(entry is None for entry in entries):
@@ -101,6 +103,17 @@ class Grafter:
             if not (move.state == "default" and move.target in overwritten)
         ]
         return withdrawn
+
+    def _complete(self) -> None:
+        """An empty element for each required one that the source lacked says nothing new."""
+        pending, seen = list(self._added.items()), set(self._added)
+        for element, entry in pending:
+            if (parent := element.getparent()) is not None and parent not in seen:
+                seen.add(parent)
+                pending.append((parent, entry))
+            for tag, decl in self._content(element).children.items():
+                if decl.required and element.find(tag) is None:
+                    pending.append((self._reach(element, [Step(tag, 1, False)], entry), entry))
 
     def _withdraw(self, element: Element) -> Element | None:
         if element in self._added:

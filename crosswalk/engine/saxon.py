@@ -14,6 +14,7 @@ from crosswalk.findings import Problem, finding
 from crosswalk.xmlio import Element
 
 _FEATURE = "http://saxon.sf.net/feature/"
+_PARSER_LIMITS = ("maxElementDepth", "totalEntitySizeLimit", "maxGeneralEntitySizeLimit")
 
 
 @functools.cache
@@ -22,6 +23,9 @@ def _processor() -> Any:
 
     processor = saxonche.PySaxonProcessor(license=False)
     processor.set_configuration_property(_FEATURE + "allowedProtocols", "none")
+    # Java's parser stops at 100 levels and 100,000 escapes. crosswalk.limits has applied already.
+    for limit in _PARSER_LIMITS:
+        processor.set_configuration_property(f"{_FEATURE}parserProperty?uri=jdk.xml.{limit}", "0")
     return processor
 
 

@@ -12,11 +12,15 @@ import pybase64
 from crosswalk.item import CHUNK
 
 _LONG_LINE = 4096
-_LINE = re.compile(
-    rb"([A-Za-z0-9+/=]{0,%d}+)((?:[ \t\r\n]{1,4096}+|<!\[CDATA\[|\]\]>|<!--.*?-->|<\?.*?\?>"
-    rb"|&#(?:x0*+(?:9|[aAdD]|20)|0*+(?:9|10|13|32));){0,64}+)" % _LONG_LINE,
-    re.DOTALL,
+_LETTERS = rb"([A-Za-z0-9+/=]{0,%d}+)" % _LONG_LINE
+_SPACE = rb"[ \t\r\n]{0,4096}+"
+_GAP = (
+    rb"(?:[ \t\r\n]{1,4096}+|<!--(?:[^-\0]++|-(?!-))*+-->"
+    rb"|<\?[A-Za-z_\x80-\xff][\w.:\x80-\xff-]*+(?:\s[^\0]*?)?\?>"
+    rb"|&#(?:x0*+(?:9|[aAdD]|20)|0*+(?:9|10|13|32));){0,64}+(<!\[CDATA\[" + _SPACE + rb")?"
 )
+_LINE = re.compile(_LETTERS + rb"(" + _GAP + rb")")
+_CDATA_LINE = re.compile(_LETTERS + rb"(" + _SPACE + rb"(?:\]\]>" + _GAP + rb")?)")
 _REFERENCE = re.compile(rb"&#(?:x0*+([0-7][0-9a-fA-F])|0*+([0-9]{2}|1[01][0-9]|12[0-2]));")
 _LETTER = re.compile(rb"[A-Za-z0-9+/=]")
 _MARGIN = 128
@@ -52,6 +56,7 @@ class Decoder:
         self._passed = 0
         self._letters = bytearray()
         self._padded = False
+        self._in_cdata = False
         self.ending = b""
         """The last four letters, if they end in padding. Their spare bits need not be zero."""
 
@@ -111,21 +116,20 @@ class Decoder:
 
     def _one_line(self, more: bool) -> bool:
         """Take a line, or a letter written as a reference. False if more input is needed."""
-        line = _LINE.match(self._buffer, self._position)
+        line = (_CDATA_LINE if self._in_cdata else _LINE).match(self._buffer, self._position)
         assert line is not None  # every part of the pattern is optional
-        letters, gap = line.groups()
+        letters, gap, opens = line.groups()
         if letters or gap:
             if more and line.end() > len(self._buffer) - 16 and len(line[0]) < _LONG_LINE:
                 return False
             self._add(len(letters), 0, gap)
-        elif (reference := _REFERENCE.match(self._buffer, self._position)) and _LETTER.match(
-            letters := bytes([int(reference[1], 16) if reference[1] else int(reference[2])])
-        ):
-            line = reference
-            self._add(0, 1, reference[0])
+            self._in_cdata = bool(opens) or (self._in_cdata and not gap.strip())
+        elif reference := self._letter_reference():
+            line, letters = reference
+            self._add(0, 1, line[0])
         else:
             rest = self._buffer[self._position :]
-            if more and rest.startswith((b"<", b"&")) and len(rest) < _LONGEST_COMMENT:
+            if more and rest.startswith((b"<", b"&", b"]")) and len(rest) < _LONGEST_COMMENT:
                 return False
             raise NotBase64(self._passed + self._position, rest[:12])
         if letters and (self._padded or self._letters.endswith(b"=")) and letters.strip(b"="):
@@ -133,6 +137,11 @@ class Decoder:
         self._letters += letters
         self._position = line.end()
         return True
+
+    def _letter_reference(self) -> tuple[re.Match[bytes], bytes] | None:
+        match = None if self._in_cdata else _REFERENCE.match(self._buffer, self._position)
+        letter = bytes([int(match[1], 16) if match[1] else int(match[2])]) if match else b""
+        return (match, letter) if match and _LETTER.match(letter) else None
 
     def _add(self, width: int, hidden: int, gap: bytes) -> None:
         run = self._run

@@ -16,6 +16,7 @@ from crosswalk.names import readable
 from crosswalk.xmlio import Element
 
 NAMESPACE = "http://www.archives.go.kr/NEO/2.0"
+_KINDS = ("Record", "File")
 
 
 class _Evidence(Payload):
@@ -40,8 +41,9 @@ def read(context: Context) -> Item:
     root = _parse(source, skeleton, context)
     item = Item("neo2", root, extra=source)
     context.line_of = _Lines(source, root).of
-    if not any(xmlio.local_name(child) in ("Record", "File") for child in current_content(root)):
-        raise Problem(context.finding("content-missing", current_content(root)))
+    content = current_content(root)
+    if all(content.find(f"{{*}}{kind}/{{*}}{kind}Metadata/*") is None for kind in _KINDS):
+        raise Problem(context.finding("content-missing", content))
     reading = Reading(source, item, context)
     reading.attach()
     lines = functools.partial(_record_lines, reading, item)

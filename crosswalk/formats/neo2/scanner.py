@@ -108,8 +108,8 @@ class _Scanner:
         raise Problem(finding("file-truncated", path=f"{self._element} at byte {start:,}"))
 
     def _pass(self, closer: bytes) -> None:
-        if self._seek(closer):
-            self._advance(self._position + len(closer))
+        closed = self._seek(closer)
+        self._advance(self._position + len(closer) if closed else len(self._buffer))
 
     def _seek(self, needle: bytes) -> bool:
         while (found := self._buffer.find(needle, self._position)) < 0:

@@ -35,7 +35,7 @@ def audit(item: Item, context: Context) -> None:
             stored = item.payloads.get(item.links.get(element, ""))
             if isinstance(stored, Stored):
                 _check_facts(element, prefix, stored, context)
-            elif stated not in remote:
+            elif stated and stated not in remote:
                 context.note(
                     "content-unlisted", element, file=METADATA, name=reference, value=stated
                 )

@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench
+
+demo: .venv/ready
+	$(BIN)/crosswalk convert fixtures/neo2 --to neo3 -o out/neo3
+	$(BIN)/crosswalk validate out/neo3
+	$(BIN)/crosswalk restore out/neo3 -o out/restored
+
+test: .venv/ready-dev
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/ready-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/crosswalk mapping check
+
+bench: .venv/ready-dev
+	$(BIN)/python benchmarks/migration.py
+
+.venv/ready: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/ready-dev: .venv/ready
+	$(BIN)/pip install -q -e ".[dev,cluster]"
+	touch $@

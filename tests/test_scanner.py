@@ -1,0 +1,163 @@
+"""The payload scanner and decoder, fuzzed against lxml and Python's base64 as the oracle."""
+
+import base64
+import random
+from contextlib import ExitStack
+
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+from lxml import etree
+
+from crosswalk.findings import Problem
+from crosswalk.formats.neo2.layout import Decoder, NotBase64, encode
+from crosswalk.formats.neo2.scanner import scan
+from crosswalk.formats.neo2.source import Source
+
+GAPS = [
+    "\n",
+    "\r\n",
+    "\r",
+    " ",
+    "\t",
+    "\n      ",
+    "&#13;\n",
+    "&#xA;",
+    "<!-- </D> <D>QQ== -->",
+    "<?p >?>",
+]
+DECOYS = [
+    "<!-- <D>QQ==</D> -->",
+    "<x><![CDATA[<D>QQ==</D>]]></x>",
+    "<?pi <D> ?>",
+    "<DD>QQ==</DD><xD>QQ==</xD>",
+    "<x a='/>' b=\"'>\">한글</x>",
+    "<D/>",
+    "<D a='>' />",
+    "<!---->",
+    "\n",
+]
+
+
+def laid_out(rng, data):
+    letters, pieces = base64.b64encode(data).decode(), []
+    width, gap = rng.choice([1, 3, 4, 64, 70, 76, 5000, 10**6]), rng.choice(GAPS)
+    untidy = rng.choice([0, 0, 0.02, 0.5])
+    while letters:
+        size = rng.randint(1, 90) if rng.random() < untidy else width
+        line, letters = letters[:size], letters[size:]
+        if rng.random() < untidy:
+            line = rng.choice([f"<![CDATA[{line}]]>", f"&#{ord(line[0])};{line[1:]}"])
+        pieces += [line, rng.choice(GAPS) if rng.random() < untidy else gap]
+    return rng.choice(["", gap]) + "".join(pieces[: len(pieces) - rng.randint(0, 1)])
+
+
+def document(rng):
+    parts = []
+    for _ in range(rng.randint(0, 4)):
+        name, data = rng.choice(["D", "n:D"]), rng.randbytes(rng.choice([0, 1, 2, 57, 500, 9001]))
+        attribute = rng.choice(["", " a='x>y'", '\n b="/"'])
+        parts += [rng.choice(DECOYS), f"<{name}{attribute}>{laid_out(rng, data)}</{name} >"]
+    return f"<r xmlns:n='n'>{''.join(parts)}{rng.choice(DECOYS)}</r>".encode()
+
+
+def pieces(data, size):
+    return (data[start : start + size] for start in range(0, len(data), size))
+
+
+def by_scanner(data, size):
+    """The payloads, and the document rebuilt from them."""
+    chunks = pieces(data, size)
+    found = scan(lambda: next(chunks, b""), "D")
+    payloads, rebuilt, done = [], b"", 0
+    for span in found.spans:
+        runs = []
+        decoder = Decoder(pieces(data[span.start : span.end], size), runs.append)
+        payloads.append(b"".join(decoder))
+        text = b"".join(encode(pieces(payloads[-1], size), runs, decoder.ending))
+        rebuilt, done = rebuilt + found.skeleton[done : span.at] + text, span.at
+    etree.fromstring(found.skeleton)
+    return payloads, rebuilt + found.skeleton[done:]
+
+
+def by_lxml(data, name="D"):
+    payloads = []
+    for element in etree.fromstring(data, etree.XMLParser(huge_tree=True)).iter("{*}" + name):
+        if element.find("*") is not None:
+            raise ValueError("markup in a payload")
+        letters = element.xpath("string()").translate(dict.fromkeys(b" \t\r\n"))
+        payloads.append(base64.b64decode(letters, validate=True))
+        if len(base64.b64encode(payloads[-1])) != len(letters):
+            raise ValueError("needless padding")
+    return payloads
+
+
+SIZES = st.sampled_from([1, 7, 130, 1000, 4096, 2**18])
+
+
+@settings(max_examples=300)
+@given(st.integers(0, 2**32), SIZES)
+def test_payloads_are_those_that_lxml_sees_and_the_text_can_be_rebuilt(seed, size):
+    data = document(random.Random(seed))
+    assert by_scanner(data, size) == (by_lxml(data), data)
+
+
+def assert_agrees(data, size):
+    try:
+        expected = by_lxml(data), data
+    except (etree.XMLSyntaxError, ValueError):
+        with pytest.raises((Problem, NotBase64, etree.XMLSyntaxError)):
+            by_scanner(data, size)
+    else:
+        assert by_scanner(data, size) == expected
+
+
+@settings(max_examples=500)
+@given(st.integers(0, 2**32), SIZES)
+@example(0, 1)
+def test_a_damaged_document_is_refused_exactly_when_the_oracle_refuses_it(seed, size):
+    rng = random.Random(seed)
+    data = bytearray(document(rng))
+    place = rng.randrange(len(data))
+    data[place : place + rng.choice([0, 1, 1, 4])] = rng.choice(
+        [b"", b"=", b"<", b">", b"&", b"*", b"\n", b"A", b"]]>", b"<![CDATA[", b"<!--", b"\0"]
+    )
+    assert_agrees(bytes(data), size)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "QR==",  # spare bits that are not zero
+        "QQ=\n=",
+        "QQ&#61;&#x3D;",
+        "QUJD\n" * 200 + "QQ==\n" + "QUJD\n" * 200,
+        "QUJD\n" * 200 + "QU*D\n" + "QUJD\n" * 200,
+        "QUJD\n" * 200 + "QUJDQ" + "QUJD\n" * 200,
+        "QUJD]]>",
+        "<![CDATA[QUJD",
+        "<![CDATA[QUJD&#13;]]>",
+        "<![CDATA[QUJD<!-- -->]]>",
+        "<![CDATA[<![CDATA[QUJD]]>",
+        "<![CDATA[QUJD]]>\n" * 200,
+        "QUJD<!--" + "x" * 9000 + "-->QUJD",
+        "QUJD<x/>",
+    ],
+    ids=lambda content: content[-24:],
+)
+@pytest.mark.parametrize("size", [1, 130, 2**18])
+def test_awkward_cases(content, size):
+    assert_agrees(f"<r><D>{content}</D></r>".encode(), size)
+
+
+@pytest.mark.parametrize("name", ["1D-2E.veo", "fileVEO.veo"])
+def test_real_vers_objects(name, shared):
+    path = shared / "public" / "vers2" / name
+    with ExitStack() as closing:
+        source = Source(path, closing, "DocumentData")
+        payloads = [
+            b"".join(Decoder(source.chunks(span.start, span.end), lambda run: None))
+            for span in source.spans
+        ]
+    assert payloads == by_lxml(path.read_bytes(), "DocumentData")
+    assert len(payloads) == (2 if name == "1D-2E.veo" else 0)
