@@ -22,13 +22,11 @@
 
   <!-- A function refuses a value by returning nothing, and passes over it by returning ''. -->
   <xsl:function name="cw:converted" as="array(*)*">
-    <xsl:param name="items" as="item()*"/>
-    <xsl:param name="via" as="function(*)"/>
+    <xsl:param name="item" as="item()"/>
+    <xsl:param name="results" as="item()*"/>
     <xsl:sequence select="
-      for $item in $items[string()] return
-        let $texts := $via($item) ! string() return
-          if (empty($texts)) then [$item, '', 'refused', cw:id($item)]
-          else $texts[.] ! [$item, ., 'value', cw:id($item)]"/>
+      if (empty($results)) then [$item, '', 'refused', cw:id($item)]
+      else ($results ! string())[.] ! [$item, ., 'value', cw:id($item)]"/>
   </xsl:function>
 
   <xsl:function name="cw:first" as="array(*)*">

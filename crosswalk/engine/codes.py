@@ -29,11 +29,12 @@ def code_table(
         return None
     built_in = DATA / "mappings" / "codes" / f"{name}.csv"
     own = path != built_in and built_in.is_file()
-    known = [cells["code"] for _, cells in read_sheet(built_in, ["code"])] if own else []
+    known = [cells for _, cells in read_sheet(built_in, ["code"])] if own else []
+    spelt = {column: [cells.get(column, "") for cells in known] for column in (given, wanted)}
     table: dict[str, str] = {}
     for number, cells in read_sheet(path, dict.fromkeys([given, wanted])):
-        if "code" in cells:
-            cells["code"] = _with_zeros(cells["code"], known)
+        for column, spellings in spelt.items():
+            cells[column] = _with_zeros(cells[column], spellings)
         if not cells[given]:
             continue
         if table.setdefault(key(cells[given]), cells[wanted]) != cells[wanted] and given == "code":

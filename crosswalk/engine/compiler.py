@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +16,7 @@ from crosswalk.engine.model import Model
 from crosswalk.engine.plan import Node, arrange
 from crosswalk.engine.program import Program, Writes
 from crosswalk.engine.schema import Schema, load_schema
-from crosswalk.engine.table import read_table
+from crosswalk.engine.table import Row, read_table
 from crosswalk.findings import UsageError, finding
 from crosswalk.resources import DATA, Library
 from crosswalk.xmlio import ENGINE
@@ -33,8 +34,20 @@ def compile_table(
     library: Library, table: Path, source: str, target: str, *, standalone: bool = False
 ) -> Program:
     """`source` and `target` name schemas. A standalone stylesheet needs no runner around it."""
-    reads, writes = load_schema(library, source).model, load_schema(library, target).model
     rows = read_table(library, table)
+    return compile_rows(library, table, rows, source, target, standalone=standalone)
+
+
+def compile_rows(
+    library: Library,
+    table: Path,
+    rows: list[Row],
+    source: str,
+    target: str,
+    *,
+    standalone: bool = False,
+) -> Program:
+    reads, writes = load_schema(library, source).model, load_schema(library, target).model
     roots = arrange(rows, writes)
     if not roots:
         known = ", ".join(decl.name for decl in writes.roots.values())
@@ -105,6 +118,7 @@ def _namespace(tag: str) -> str:
     return tag.rpartition("}")[0][1:]
 
 
+@functools.cache
 def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(DATA / "templates"),

@@ -56,8 +56,10 @@ class Expressions:
         joined = calls.pop() if calls and calls[-1].name == "join" else None
         entries = f"cw:taken(({self.source(node)}))" if row.source else "()"
         if calls and row.source:
-            via = f"function($cw:value) {{ $cw:value{self._chain(row, calls)} }}"
-            entries = f"(let $cw:here := . return cw:converted(({self.source(node)}), {via}))"
+            # No inline function: Saxon-HE has them only from version 10.
+            each = f"for $cw:value in ({self.source(node)})[string()]"
+            converted = f"cw:converted($cw:value, $cw:value{self._chain(row, calls)})"
+            entries = f"(let $cw:here := . return {each} return {converted})"
         if joined:
             entries = f"cw:joined({entries}, {self._checked(row, joined.arguments or repr(' '))})"
         elif not node.decl.repeats:

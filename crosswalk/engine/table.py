@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +16,9 @@ from crosswalk.sheets import Cells, read_sheet
 COLUMNS = ("target", "source", "via", "default", "basis")
 _CALL = re.compile(r"([\w/.-]+)\s*(?:\((.*)\))?", re.DOTALL)
 _PIECE = re.compile(r"""'[^']*'|"[^"]*"|.""", re.DOTALL)
+
+Place = tuple[Path, int]
+"""A row's file and number."""
 
 
 class Call(NamedTuple):
@@ -57,14 +60,22 @@ class Row:
         return self.refuse(code, name=name, nearest=nearest, **details)
 
 
-def read_table(library: Library, path: Path) -> list[Row]:
-    return list(_rows(library, path, "", [], ()))
+def read_table(library: Library, path: Path, skip: Container[Place] = ()) -> list[Row]:
+    """`skip` names rows to leave out, so that a check can go on after a wrong one."""
+    return list(_rows(library, path, "", [], (), skip))
 
 
 def _rows(
-    library: Library, path: Path, under: str, arguments: list[str], including: tuple[Path, ...]
+    library: Library,
+    path: Path,
+    under: str,
+    arguments: list[str],
+    including: tuple[Path, ...],
+    skip: Container[Place],
 ) -> Iterator[Row]:
     for number, cells in read_sheet(path, COLUMNS[:2]):
+        if (path, number) in skip:
+            continue
         row = _row(path, number, _filled(cells, arguments), under)
         includes = [call for call in row.via if call.name.startswith("rows/")]
         if cells["target"]:
@@ -79,7 +90,7 @@ def _rows(
                 raise row.refuse("row-circular", name=call.name)
             below = "" if row.target.startswith("/") else row.target
             given = [part.strip() for part in call.arguments.split(",")]
-            yield from _rows(library, shared, below, given, (*including, path))
+            yield from _rows(library, shared, below, given, (*including, path), skip)
 
 
 def _filled(cells: Cells, arguments: list[str]) -> Cells:
