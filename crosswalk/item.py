@@ -38,6 +38,8 @@ class Job:
     """Faults that only discovery can see, such as a duplicate."""
     also: tuple[Path, ...] = ()
     """Other files whose change makes a finished item stale, such as attachments."""
+    fragment: str | None = None
+    """The item's fragment for `Format.review`, where that is needed even if it cannot be read."""
 
 
 class Payload(ABC):

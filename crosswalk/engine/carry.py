@@ -31,11 +31,11 @@ class _Carrier:
         self._leg = leg
         self._record = record
         self._anchors = Anchors(leg.result.root)
-        self._counterparts: dict[Element, Element] = {}
+        self._counterparts: dict[Element, list[Element]] = {}
         self._stand_ins: dict[Value, list[Value]] = {}
         for move in leg.moves:
             if move.state == "context" and move.sources:
-                self._counterparts.setdefault(move.sources[0][0], move.target[0])
+                self._counterparts.setdefault(move.sources[0][0], []).append(move.target[0])
             elif move.state == "default":
                 self._stand_ins.update((value, [move.target]) for value in move.sources)
         self._values = self._with_links(leg.values)
@@ -121,7 +121,7 @@ class _Carrier:
     def _anchor(self, entry: Element, element: Element) -> None:
         for node in (element, *element.iterancestors()):
             if node in self._counterparts:
-                entry.set("in", self._anchors.to(self._counterparts[node]))
+                entry.set("in", ", ".join(map(self._anchors.to, self._counterparts[node])))
                 entry.set("depth", str(sum(1 for _ in node.iterancestors()) + 1))
                 return
 

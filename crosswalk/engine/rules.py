@@ -56,7 +56,8 @@ def _rules(
     prefixes = {"n": namespace} if namespace else {}
     for number, cells in read_sheet(path, ["element", "test", "code", "basis"]):
         try:
-            if errors_only and catalogue()[cells["code"]]["level"] != "error":
+            listed = cells["test"].startswith("codes/")  # an unlisted code may be passed on
+            if errors_only and (listed or catalogue()[cells["code"]]["level"] != "error"):
                 continue
             rule = _Rule(_test(library, cells["test"], prefixes), cells["code"], cells["basis"])
         except (KeyError, etree.XPathError) as error:
@@ -69,8 +70,13 @@ def _rules(
 def _test(library: Library, test: str, prefixes: dict[str, str]) -> Callable[[Element], object]:
     if not test.startswith("codes/"):
         return etree.XPath(f"boolean({test})", namespaces=prefixes, regexp=False)
-    codes = code_table(library, test.removeprefix("codes/"), "code", "code")
+    name, _, separator = test.removeprefix("codes/").partition(" ")
+    codes = code_table(library, name, "code", "code")
     if codes is None:
         raise KeyError(test)
+    if separator:  # `codes/NAME ,` is a list of codes
+        return lambda element: all(
+            key(code) in codes for code in (element.text or "").split(separator) if code
+        )
     spelt = {None, *codes.values()}
     return lambda element: element.text in spelt or key(element.text or "") in codes

@@ -55,12 +55,17 @@ def _stylesheet(
     return Stylesheet(program_of(library, table), dict(settings))
 
 
-def apply(table: Table, item: Item, context: Context, *, carrying: bool = True) -> Leg:
-    """Map an item. Without `carrying`, what has no home is left out of the result."""
+def apply(
+    table: Table, item: Item, context: Context, *, carrying: bool = True, returning: bool = True
+) -> Leg:
+    """Map an item. Without `carrying`, what has no home is left out of the result.
+
+    Without `returning`, what the item itself carries is not put back.
+    """
     library = context.options.library
     stylesheet = stylesheet_of(library, table, context.options.settings)
     anchors = Anchors(item.root)
-    record = carried_record(item.root, _family(table.target_format))
+    record = carried_record(item.root, _family(table.target_format)) if returning else None
     if record is not None:
         mark_origins(record, anchors)
     root = stylesheet.run(item.root)

@@ -26,6 +26,9 @@ class Writer:
     def receive(self, source: Item) -> None:
         """Called with the source before it is mapped, so that tables can use payloads' digests."""
 
+    def accompany(self, item: Item) -> None:
+        """Called before `write` with the result for each of the target's `companions`."""
+
     def write(self, item: Item) -> None:
         """Called with the valid result. What must be closed belongs in `context.closing`."""
         with self.output.file(self.context.job.name + ".xml") as file:
@@ -39,6 +42,8 @@ class Format:
     """Archival formats hold payloads and restricted records. All others are public catalogs."""
     spent: tuple[str, ...] = ()
     """Children of the root that belong to one copy of a record and never return from a package."""
+    companions: tuple[str, ...] = ()
+    """As a target: formats that the same package is also mapped to, such as a card's folder."""
     writer: type[Writer] = Writer
 
     def __init__(self, name: str, schema: str) -> None:
@@ -50,8 +55,11 @@ class Format:
     def family(self) -> str:
         return self.name.partition(":")[0]
 
-    def jobs_in_folder(self, folder: Path, name: str) -> Iterable[Job] | None:
-        """The items, if this format owns the whole folder. `name` is its place in the output."""
+    def jobs_in_folder(self, folder: Path, name: str) -> Iterable[Job | Path] | None:
+        """The items, if this format owns the folder. `name` is its place in the output.
+
+        A path among them is an entry of the folder that is handed back, to be searched as usual.
+        """
         return None
 
     def jobs_in_file(self, path: Path, head: xmlio.Head, name: str) -> Iterable[Job] | None:

@@ -45,6 +45,8 @@ def _convert(work: Work, target: Format, output: Output) -> None:
         _note_unwritten(item, context)
     if work.failed():
         return
+    for name in final.companions:
+        writer.accompany(_companion(legs[-1].source, built_in()[name], context))
     writer.write(item)
     check_output(item.beside, context)
     result.outputs, result.fragment = writer.shared, writer.fragment
@@ -68,6 +70,17 @@ def map_item(item: Item, target: Format, context: Context) -> list[Leg]:
         if table.target_format == goal.name:
             return legs
         item = legs[-1].result
+
+
+def _companion(package: Item, form: Format, context: Context) -> Item:
+    """It is made from the package's standard elements alone, and stays outside the ledger."""
+    table = next_table(context.options.library, built_in()[HUB], form)
+    leg = apply(table, package, context, returning=False)
+    check_output([("", form.schema, leg.result.root)], context)
+    if defaulted := review([leg], context)[1]:
+        names = ", ".join(path.rpartition("/")[2] for path in defaulted)
+        context.note("companion-defaulted", format=form.name, names=names)
+    return leg.result
 
 
 def _account(legs: list[Leg], work: Work) -> None:

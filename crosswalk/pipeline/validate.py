@@ -11,10 +11,11 @@ from crosswalk.settings import Options
 
 def validate_item(job: Job, options: Options) -> Result:
     work = Work(job, options, lenient=False)
+    work.result.fragment = job.fragment
     with work.guarded():
         form, item = work.read()
         check_input(item, form, work.context)
-        work.result.fragment = form.audit(item, work.context)
+        work.result.fragment = form.audit(item, work.context) or job.fragment
         for payload in item.payloads.values():
             for _ in payload.chunks():
                 pass
