@@ -1,12 +1,17 @@
 """Converts, validates and restores Korean public records: NEO2, NEO3, transfers and catalogs."""
 
-from crosswalk.api import convert, restore, validate
-from crosswalk.batch.summary import Summary
-from crosswalk.findings import Finding, UsageError
-from crosswalk.results import Result, Values
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from crosswalk.api import convert, restore, validate
+    from crosswalk.batch.summary import Summary
+    from crosswalk.findings import Finding, Problem, UsageError
+    from crosswalk.results import Result, Values
 
 __all__ = [
     "Finding",
+    "Problem",
     "Result",
     "Summary",
     "UsageError",
@@ -15,3 +20,26 @@ __all__ = [
     "restore",
     "validate",
 ]
+
+_HOMES = {
+    "Finding": "findings",
+    "Problem": "findings",
+    "Result": "results",
+    "Summary": "batch.summary",
+    "UsageError": "findings",
+    "Values": "results",
+    "convert": "api",
+    "restore": "api",
+    "validate": "api",
+}
+
+
+def __getattr__(name: str) -> object:
+    """Names load on first use, so that a worker imports only what it needs."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,34 +1,39 @@
-"""The Python interface. Each function does what the command of its name does."""
+"""The Python interface. Each function does what the command of its name does.
+
+This module imports little, so that a worker can start before the rest is loaded.
+"""
 
 from __future__ import annotations
 
-from collections import Counter
+import os
 from collections.abc import Callable, Iterable
-from os import PathLike
+from contextlib import closing
 from pathlib import Path
-from typing import Literal, TypeAlias, TypedDict, Unpack
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, Unpack
 
-from crosswalk.batch.discovery import discover
-from crosswalk.batch.summary import Summary
-from crosswalk.findings import Language
-from crosswalk.formats import built_in
-from crosswalk.output import Output
-from crosswalk.pipeline.convert import convert_item
-from crosswalk.pipeline.restore import restore_item
-from crosswalk.pipeline.routes import target_format
-from crosswalk.pipeline.validate import validate_item
-from crosswalk.resources import Library
-from crosswalk.results import Result
-from crosswalk.settings import Options, read_settings
+from crosswalk.batch.orders import Runner, Task, Verb
 
-AnyPath: TypeAlias = str | PathLike[str]
+if TYPE_CHECKING:
+    from crosswalk.batch.summary import Summary
+    from crosswalk.findings import Language
+    from crosswalk.results import Result
+    from crosswalk.settings import Options
+
+AnyPath: TypeAlias = str | os.PathLike[str]
 Inputs: TypeAlias = AnyPath | Iterable[AnyPath]
+
+TIMEOUT = 120.0
 
 
 class Keywords(TypedDict, total=False):
     """The command line's options."""
 
     jobs: int | None
+    """Worker processes; one for each processor if None. With 1, the work is done in this one."""
+    isolate: bool
+    """Use a worker process even with `jobs=1`, so that a crash or a hang fails only its item."""
+    timeout: float | None
+    """Seconds for one item, and as many again for each 50 MB of it."""
     scheduler: str | None
     container: Literal["zip", "dir"]
     settings: AnyPath | None
@@ -45,41 +50,32 @@ class Keywords(TypedDict, total=False):
     receipts: AnyPath | None
     lang: Language
     progress: Callable[[Result], None] | None
-    """Called with each item's result as it comes."""
+    """Called with each item's result as it comes, and again with any findings that come later."""
 
 
 def convert(inputs: Inputs, to: str, output: AnyPath, **keywords: Unpack[Keywords]) -> Summary:
-    options, folder = options_from(keywords), Path(output)
-    target = target_format(options.library, to)
-    results = [convert_item(job, to, options, Output(folder)) for job in discover(_paths(inputs))]
-    shared = Output(folder)
-    target.collect([result for result in results if result.status == "converted"], shared, options)
-    shared.commit()
-    return _summary(results)
+    return _run("convert", inputs, to, output, keywords)
 
 
 def validate(inputs: Inputs, **keywords: Unpack[Keywords]) -> Summary:
-    options = options_from(keywords)
-    results = [validate_item(job, options) for job in discover(_paths(inputs))]
-    for family, form in {form.family: form for form in built_in().values()}.items():
-        if own := [result for result in results if result.format.partition(":")[0] == family]:
-            results += form.review(own, options)
-    return _summary(results)
+    return _run("validate", inputs, "", None, keywords)
 
 
 def restore(inputs: Inputs, output: AnyPath, **keywords: Unpack[Keywords]) -> Summary:
-    options, jobs = options_from(keywords), discover(_paths(inputs))
-    return _summary([restore_item(job, options, Output(Path(output))) for job in jobs])
+    return _run("restore", inputs, "", output, keywords)
 
 
 def options_from(keywords: Keywords) -> Options:
-    settings = _path(keywords.get("settings"))
+    from crosswalk.resources import Library
+    from crosswalk.settings import Options, read_settings
+
+    settings, allow = _path(keywords.get("settings")), keywords.get("allow", ())
     return Options(
         library=Library.open(_path(keywords.get("mappings")), _path(keywords.get("schemas"))),
         settings=read_settings(settings) if settings else {},
         container=keywords.get("container", "zip"),
         strict=keywords.get("strict", False),
-        allow=frozenset(keywords.get("allow", ())),
+        allow=frozenset([allow] if isinstance(allow, str) else allow),
         include_restricted=keywords.get("include_restricted", False),
         lang=keywords.get("lang", "en"),
         sign_key=_path(keywords.get("sign_key")),
@@ -91,13 +87,63 @@ def options_from(keywords: Keywords) -> Options:
     )
 
 
-def _summary(results: list[Result]) -> Summary:
-    return Summary(Counter(result.status for result in results), results)
+def _run(verb: Verb, inputs: Inputs, to: str, output: AnyPath | None, given: Keywords) -> Summary:
+    _check(given)
+    with closing(_runner(verb, given)) as runner:
+        from crosswalk.batch.commands import read_all, write_all
+
+        timeout, progress = given.get("timeout") or TIMEOUT, given.get("progress")
+        task = Task(verb, to, options_from(given), None, str(Path.cwd()), timeout)
+        if output is None:
+            return read_all(_paths(inputs), task, runner, progress)
+        return write_all(_paths(inputs), _as_path(output), task, runner, progress)
+
+
+def _check(given: Keywords) -> None:
+    for name in sorted(given.keys() - Keywords.__annotations__.keys()):
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    jobs, timeout = given.get("jobs"), given.get("timeout")
+    demands = (
+        ("jobs", jobs is None or jobs >= 1, "1, 2, ..."),
+        ("timeout", timeout is None or timeout > 0, "> 0"),
+        ("container", given.get("container", "zip") in ("zip", "dir"), "zip, dir"),
+        ("lang", given.get("lang", "en") in ("en", "ko"), "en, ko"),
+    )
+    for name, met, known in demands:
+        if not met:
+            from crosswalk.findings import UsageError, finding
+
+            raise UsageError(finding("option-wrong", name=name, value=given.get(name), known=known))
+
+
+def _runner(verb: Verb, given: Keywords) -> Runner:
+    if address := given.get("scheduler"):
+        from crosswalk.batch.cluster import Cluster
+
+        return Cluster(address)
+    if given.get("jobs") == 1 and not given.get("isolate"):
+        from crosswalk.batch.perform import InProcess
+
+        return InProcess()
+    from crosswalk.batch.pool import Pool, processors
+
+    return Pool(verb, given.get("jobs") or processors())
+
+
+def _as_path(path: AnyPath) -> Path:
+    """Under a C locale, a Korean name that a script spells out means its UTF-8 bytes."""
+    try:
+        os.fsencode(path)
+    except UnicodeEncodeError:
+        from crosswalk.names import on_disk
+
+        return Path(on_disk(os.fspath(path)))
+    return Path(path)
 
 
 def _path(path: AnyPath | None) -> Path | None:
-    return None if path is None else Path(path)
+    return None if path is None else _as_path(path)
 
 
 def _paths(inputs: Inputs) -> list[Path]:
-    return [Path(inputs)] if isinstance(inputs, str | PathLike) else [Path(one) for one in inputs]
+    return list(map(_as_path, [inputs] if isinstance(inputs, str | os.PathLike) else inputs))

@@ -57,7 +57,7 @@ class Work:
         except Halt as halt:
             result.status, last, self.context.findings = halt.status, [halt.finding], []
         except Exception as error:
-            last = [_cause(error)]
+            last = [cause_of(error)]
         finally:
             if output:
                 output.discard()
@@ -76,7 +76,7 @@ def _tolerable(one: Finding) -> bool:
     return one.level == "error" and catalogue()[one.code].get("converts") == "yes"
 
 
-def _cause(error: Exception) -> Finding:
+def cause_of(error: Exception) -> Finding:
     if isinstance(error, Problem):
         return replace(error.finding, level="error")
     if isinstance(error, OSError):

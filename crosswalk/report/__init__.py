@@ -16,10 +16,15 @@ PAGE = "crosswalk-report.html"
 REPORT_FILES = ("crosswalk-report.jsonl", PAGE, part_name(1))
 
 
-def write_reports(results: Iterable[Result], folder: Path, options: Options) -> None:
-    """Write the page and the spreadsheet in one pass, and replace those of an earlier run."""
-    earlier = existing_parts(folder)
-    output, tally = Output(folder, replaceable=[PAGE, *earlier]), Tally(options.lang)
+def write_reports(
+    results: Iterable[Result], folder: Path, options: Options, output: Output | None = None
+) -> None:
+    """Write the page and the spreadsheet in one pass, and replace those of an earlier run.
+
+    A run passes its own `output`, since its journal knows which earlier reports are ours.
+    """
+    earlier = [] if output else existing_parts(folder)
+    output, tally = output or Output(folder, replaceable=[PAGE, *earlier]), Tally(options.lang)
     try:
         with Spreadsheet(output, options.lang) as sheet:
             for result in results:

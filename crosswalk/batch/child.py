@@ -1,0 +1,78 @@
+"""One worker process, as the run sees it."""
+
+from __future__ import annotations
+
+import contextlib
+import pickle
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import IO, cast
+
+from crosswalk.batch.orders import Reply, Verb
+from crosswalk.batch.worker import READY
+
+_BOOT = (
+    "import sys; sys.path[:] = sys.argv[2:]; "
+    "from crosswalk.batch.worker import main; main(sys.argv[1])"
+)
+
+
+class Child:
+    """A fresh interpreter. Unlike multiprocessing's, it never imports the caller's script."""
+
+    def __init__(self, verb: Verb) -> None:
+        command = [sys.executable, "-X", f"utf8={sys.flags.utf8_mode}", "-c", _BOOT, verb]
+        self._process = subprocess.Popen(
+            command + _search_path(),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+        self._orders = cast(IO[bytes], self._process.stdin)
+        self._replies = cast(IO[bytes], self._process.stdout)
+
+    def wait_until_ready(self) -> None:
+        last = b""
+        for line in self._replies:
+            if line.endswith(READY):
+                return
+            last = line.strip() or last
+        raise ChildProcessError(last.decode(errors="replace") or self.close())
+
+    def send(self, messages: Sequence[object]) -> None:
+        data = pickle.dumps(messages)
+        with contextlib.suppress(OSError):  # its death shows when it does not reply
+            self._orders.write(data)
+            self._orders.flush()
+
+    def receive(self) -> Reply | None:
+        """The next reply, or None if the process has ended."""
+        try:
+            return cast(Reply, pickle.load(self._replies))
+        except (EOFError, OSError, pickle.UnpicklingError):
+            return None
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    def close(self) -> str:
+        """End the process, and say how it ended."""
+        self.kill()
+        for pipe in (self._orders, self._replies):
+            with contextlib.suppress(OSError):
+                pipe.close()
+        code = self._process.wait()
+        return f"signal {-code}" if code < 0 else f"exit status {code}"
+
+
+def _search_path() -> list[str]:
+    """Where this process found its modules, even if it has changed its folder since."""
+    home = str(Path(__file__).parents[2])
+    paths = [path for path in sys.path if isinstance(path, str) and path]
+    return paths if home in paths else [home, *paths]

@@ -1,0 +1,115 @@
+"""Runs orders on a Dask cluster whose machines share the inputs and the output folder."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from crosswalk.batch.orders import Lost, Order, Reply, Task
+from crosswalk.batch.remote import Load, dismiss, work_on
+from crosswalk.findings import Problem, UsageError, finding
+
+_CONNECT_SECONDS = 10
+_BUNDLE = 16
+_BUNDLE_BYTES = 32 * 2**20
+_TASKS_PER_THREAD = 3
+_WAIT = 0.2
+
+
+class Cluster:
+    """Small items travel in bundles, since a Dask task costs about as much as one of them."""
+
+    def __init__(self, address: str) -> None:
+        self._address = address
+        self._client = _connect(address)
+        self._run = os.urandom(8).hex()
+        self._waiting: list[Order] = []
+        self._flying: dict[Any, list[Order]] = {}
+        self._landed: SimpleQueue[Any] = SimpleQueue()
+        self._measure()
+
+    def begin(self, task: Task) -> None:
+        self._task = task
+
+    def put(self, order: Order) -> None:
+        self._waiting.append(order)
+
+    def take(self, wait: bool) -> list[tuple[int, Reply]]:
+        replies: list[tuple[int, Reply]] = []
+        if wait:
+            self._submit()
+            try:
+                replies += self._replies(self._landed.get(timeout=_WAIT))
+            except Empty:
+                self._measure()
+        while not self._landed.empty():
+            replies += self._replies(self._landed.get())
+        return replies
+
+    def close(self) -> None:
+        with contextlib.suppress(Exception):  # the scheduler may be gone
+            if self._client.status == "running":
+                self._client.cancel(list(self._flying))
+                self._client.run(dismiss, self._run, on_error="ignore")
+        self._client.close(timeout=_CONNECT_SECONDS)
+
+    def _measure(self) -> None:
+        """Workers may join and leave during a run."""
+        try:
+            threads = sum(self._client.nthreads().values())
+        except Exception as error:
+            raise self._lost(error) from None
+        self._most_tasks = _TASKS_PER_THREAD * max(threads, 1)
+        self.capacity = _BUNDLE * (self._most_tasks + 1)
+
+    def _submit(self) -> None:
+        while self._waiting and len(self._flying) < self._most_tasks:
+            bundle = self._bundle()
+            key = f"crosswalk-{self._run}{bundle[0].number:x}"
+            try:
+                future = self._client.submit(work_on, self._run, Load(self._task, bundle), key=key)
+            except Exception as error:
+                raise self._lost(error) from None
+            self._flying[future] = bundle
+            future.add_done_callback(self._landed.put)
+            if bundle[0].number % 1024 < len(bundle):
+                self._measure()
+
+    def _bundle(self) -> list[Order]:
+        places = self._most_tasks - len(self._flying)
+        most = min(_BUNDLE, -(-len(self._waiting) // places))
+        count, size = 1, self._waiting[0].size
+        while count < most and (size := size + self._waiting[count].size) <= _BUNDLE_BYTES:
+            count += 1
+        bundle, self._waiting = self._waiting[:count], self._waiting[count:]
+        return bundle
+
+    def _replies(self, future: Any) -> list[tuple[int, Reply]]:
+        from distributed import KilledWorker
+
+        bundle = self._flying.pop(future)
+        try:
+            return list(future.result())
+        except KilledWorker:
+            return [(order.number, Lost("worker-crashed", "Dask")) for order in bundle]
+        except Problem:
+            raise
+        except Exception as error:
+            raise self._lost(error) from None
+
+    def _lost(self, error: Exception) -> Problem:
+        cause = f"{type(error).__name__}: {error}"
+        return Problem(finding("cluster-failed", address=self._address, cause=cause))
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise UsageError(finding("cluster-extra-missing")) from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+    except Exception as error:
+        raise UsageError(finding("scheduler-unreachable", address=address, cause=error)) from None

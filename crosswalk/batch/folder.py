@@ -1,0 +1,187 @@
+"""An output folder while one run holds it. Only this module names, replaces or removes outputs.
+
+The order of steps is what makes a kill harmless: old outputs go, the journal records the new ones,
+and then the drafts are renamed. So the journal may list an output that is missing, which is simply
+made again, but no output of ours is ever unknown to it.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import os
+import shutil
+import sqlite3
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from crosswalk.batch.journal import Journal
+from crosswalk.batch.stamps import output_stamp
+from crosswalk.findings import Finding, Problem, UsageError, finding
+from crosswalk.names import on_disk, readable, safe_name
+from crosswalk.output import WORK_FOLDER
+
+_JOURNAL = "journal.sqlite"
+_SET_ASIDE = f"{WORK_FOLDER}/set-aside"
+
+
+@contextlib.contextmanager
+def held(path: Path, target: str) -> Iterator[Folder]:
+    """Lock the folder and open its journal. A wrong call leaves no trace in a new folder."""
+    real = Path(os.path.realpath(path))
+    state = real / WORK_FOLDER
+    created = [one for one in (state, real, *real.parents) if not os.path.lexists(one)]
+    folder = None
+    try:
+        with contextlib.ExitStack() as stack:
+            folder = _open(path, real, target, stack)
+            yield folder
+    except UsageError:
+        if folder and created and not folder.written:
+            shutil.rmtree(state, ignore_errors=True)
+            with contextlib.suppress(OSError):
+                for one in created[1:]:
+                    one.rmdir()
+        raise
+
+
+def _open(path: Path, real: Path, target: str, stack: contextlib.ExitStack) -> Folder:
+    from filelock import FileLock, Timeout
+
+    state, name = real / WORK_FOLDER, readable(str(path))
+    try:
+        state.mkdir(parents=True, exist_ok=True)
+        stack.enter_context(FileLock(state / "lock", timeout=0))
+        journal = stack.enter_context(contextlib.closing(Journal(state / _JOURNAL, target)))
+        folder = Folder(real, journal)
+        stack.callback(shutil.rmtree, folder.drafts, ignore_errors=True)
+        folder.clear_drafts()
+    except Timeout:
+        raise UsageError(finding("folder-busy", name=name)) from None
+    except (OSError, sqlite3.OperationalError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise UsageError(finding("folder-unusable", name=name, cause=cause)) from None
+    except sqlite3.Error as error:
+        raise UsageError(finding("journal-damaged", file=state / _JOURNAL, cause=error)) from None
+    return folder
+
+
+class Folder:
+    def __init__(self, path: Path, journal: Journal) -> None:
+        self.path = path
+        self.journal = journal
+        self.drafts = path / WORK_FOLDER / "drafts"
+        self.written = False
+        self._prefix = str(path).rstrip(os.sep) + os.sep
+
+    def clear_drafts(self) -> None:
+        shutil.rmtree(self.drafts, ignore_errors=True)
+        self.drafts.mkdir(exist_ok=True)
+
+    def is_output(self, real: str) -> bool:
+        """Whether a source that discovery met is in fact an output for this very target."""
+        if not real.startswith(self._prefix):
+            return False
+        name = readable(real.removeprefix(self._prefix)).replace(os.sep, "/")
+        owner = self.journal.owner(name)
+        return bool(owner and owner[1])
+
+    def is_foreign(self, name: str) -> bool:
+        return os.path.lexists(self._final(name)) and not self.journal.owner(name)
+
+    def intact(self, item: int) -> bool:
+        try:
+            outputs = self.journal.outputs(item)
+            return all(output_stamp(self._final(name)) == stamp for name, stamp in outputs)
+        except OSError:
+            return False
+
+    def retire(self, item: int, *, keep: bool = False) -> list[Finding]:
+        """Take an item's outputs away. One that someone has changed is never destroyed."""
+        notes = []
+        for name, stamp in self.journal.outputs(item):
+            final = Path(self._final(name))
+            if (found := output_stamp(final)) is not None:
+                if keep or found != stamp:
+                    code = "output-outdated" if found == stamp else "output-altered"
+                    notes.append(finding(code, name=name, place=self._set_aside(name)))
+                else:
+                    self._remove(final)
+                self._prune(final.parent)
+            self.journal.disown(name)
+        return notes
+
+    def reserve(self, item: int, drafts: Mapping[str, str]) -> None:
+        """Record drafts as the item's outputs. `publish` them once the journal is committed."""
+        for name in drafts:
+            if self.journal.owner(name):
+                raise Problem(finding("output-taken", name=name))
+            self._refuse_foreign(name)
+        stamps = {name: output_stamp(f"{self.drafts}/{draft}") for name, draft in drafts.items()}
+        for name, stamp in stamps.items():
+            self.journal.own(item, name, stamp or "")
+
+    def numbered(self, name: str) -> str:
+        """The name itself, or with a number if another item's output has it."""
+        folder, slash, last = name.rpartition("/")
+        numbers = itertools.count(2)
+        while self.journal.owner(name):
+            name = folder + slash + safe_name(last, f" ({next(numbers)})")
+        return name
+
+    def publish(self, drafts: Mapping[str, str]) -> None:
+        """If this fails, what was not renamed is no longer recorded as ours."""
+        left = dict(drafts)
+        try:
+            for name, draft in drafts.items():
+                self._rename(f"{self.drafts}/{draft}", name)
+                del left[name]
+        except (OSError, Problem):
+            for name in left:
+                self.journal.disown(name)
+            raise
+
+    def discard(self, drafts: Mapping[str, str]) -> None:
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                self._remove(self.drafts / draft)
+
+    def _rename(self, draft: str, name: str) -> None:
+        final = self._refuse_foreign(name)
+        try:
+            os.rename(draft, final)  # noqa: PTH104 - a Path costs more than the rename
+        except FileNotFoundError:
+            Path(final).parent.mkdir(parents=True, exist_ok=True)
+            Path(draft).rename(final)
+        self.written = True
+
+    def _refuse_foreign(self, name: str) -> str:
+        final = self._final(name)
+        if os.path.lexists(final):
+            raise Problem(finding("output-exists", name=name))
+        return final
+
+    def _final(self, name: str) -> str:
+        return self._prefix + on_disk(name)
+
+    def _remove(self, path: Path) -> None:
+        """A directory is moved first, so that no part of it stays under its name."""
+        if path.is_dir():
+            shutil.rmtree(path.rename(self.drafts / os.urandom(12).hex()), ignore_errors=True)
+        else:
+            path.unlink()
+
+    def _set_aside(self, name: str) -> str:
+        folder, slash, last = name.rpartition("/")
+        kept = safe_name(last, room=24)
+        place = f"{_SET_ASIDE}/{folder}{slash}{kept}.{self.journal.run}-{os.urandom(3).hex()}"
+        path = Path(self._final(place))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        Path(self._final(name)).rename(path)
+        return place
+
+    def _prune(self, folder: Path) -> None:
+        with contextlib.suppress(OSError):
+            while folder != self.path:
+                folder.rmdir()
+                folder = folder.parent

@@ -1,0 +1,196 @@
+"""What earlier runs did in an output folder: which item has which name, result and outputs."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from crosswalk.batch.orders import Line
+from crosswalk.findings import UsageError, finding
+from crosswalk.names import fold
+
+VERSION = 1
+
+# An exclusive write-ahead log needs no shared memory, so it also works on network storage.
+_SETTINGS = """
+PRAGMA locking_mode = EXCLUSIVE;
+PRAGMA journal_mode = WAL;
+PRAGMA synchronous = FULL;
+PRAGMA secure_delete = ON;
+"""
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE runs (id INTEGER PRIMARY KEY, started TEXT);
+CREATE TABLE items (
+    id INTEGER PRIMARY KEY, target TEXT, path BLOB, part BLOB,
+    wanted TEXT, name TEXT, folded TEXT, run INTEGER,
+    UNIQUE (target, path, part), UNIQUE (target, folded)
+);
+CREATE TABLE results (
+    item INTEGER PRIMARY KEY, stamp TEXT, options TEXT, restricted INTEGER,
+    source TEXT, status TEXT, format TEXT, text BLOB, fragment TEXT
+);
+CREATE INDEX restricted_results ON results (item) WHERE restricted;
+CREATE TABLE outputs (folded TEXT PRIMARY KEY, name TEXT, item INTEGER, stamp TEXT) WITHOUT ROWID;
+CREATE INDEX outputs_of_item ON outputs (item);
+PRAGMA user_version = {VERSION};
+COMMIT;
+"""
+_ITEM = "SELECT id, path, wanted, name, run FROM items WHERE target = ? AND "
+_LINE = "source, status, format, text, fragment"
+_PAGE = 500
+
+
+class Known(NamedTuple):
+    """An item that the journal knows."""
+
+    id: int
+    path: bytes
+    wanted: str
+    name: str
+    """`wanted`, with a number if another item had that first."""
+    run: int
+    """The last run that came by it."""
+
+
+class Earlier(NamedTuple):
+    stamp: str
+    options: str
+    line: Line
+
+
+class Journal:
+    """The items of one target. Outputs are shared by all targets, since their names can clash."""
+
+    def __init__(self, path: Path, target: str) -> None:
+        self._target = target
+        self._database = sqlite3.connect(path)
+        self._sql = self._database.execute
+        try:
+            self._prepare(path)
+        except BaseException:
+            self.close()
+            raise
+
+    def _prepare(self, path: Path) -> None:
+        self._database.executescript(_SETTINGS)
+        (version,) = self._sql("PRAGMA user_version").fetchone()
+        if version == 0:
+            self._database.executescript(_SCHEMA)
+        elif version != VERSION:
+            raise UsageError(finding("version-unknown", file=path, what=path.name, version=version))
+        self.run = self._insert("runs VALUES (NULL, ?)", datetime.now().isoformat())
+        (first,) = self._sql("SELECT started FROM runs ORDER BY id LIMIT 1").fetchone()
+        self.started = datetime.fromisoformat(first)
+
+    def commit(self) -> None:
+        self._database.commit()
+
+    def rollback(self) -> None:
+        self._database.rollback()
+
+    def close(self) -> None:
+        self._database.close()
+
+    def find(self, path: str, part: str) -> Known | None:
+        return self._known("path = ? AND part = ?", *_key(path, part))
+
+    def holder(self, name: str) -> Known | None:
+        return self._known("folded = ?", fold(name))
+
+    def add(self, path: str, part: str, wanted: str, name: str) -> int:
+        values = self._target, *_key(path, part), wanted, name, fold(name), self.run
+        return self._insert("items VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", *values)
+
+    def update(self, item: int, path: str, part: str, wanted: str, name: str) -> None:
+        self._sql(
+            "UPDATE items SET path = ?, part = ?, wanted = ?, name = ?, folded = ?, run = ?"
+            " WHERE id = ?",
+            (*_key(path, part), wanted, name, fold(name), self.run, item),
+        )
+
+    def meet(self, item: int) -> None:
+        self._sql("UPDATE items SET run = ? WHERE id = ?", (self.run, item))
+
+    def shared_owner(self, *, all_targets: bool) -> int:
+        """The owner of what belongs to no one item: a target's catalog, or the folder's reports."""
+        target = "" if all_targets else self._target
+        row = self._sql("SELECT id FROM items WHERE target = ? AND path = x''", (target,))
+        values = "items (target, path, part) VALUES (?, x'', x'')"
+        return next((int(item) for (item,) in row), 0) or self._insert(values, target)
+
+    def earlier(self, item: int) -> Earlier | None:
+        query = f"SELECT stamp, options, {_LINE} FROM results WHERE item = ?"
+        row = self._sql(query, (item,)).fetchone()
+        return Earlier(row[0], row[1], Line(*row[2:])) if row else None
+
+    def finish(self, item: int, stamp: str, options: str, restricted: bool, line: Line) -> None:
+        self._sql(
+            "INSERT OR REPLACE INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (item, stamp, options, restricted, *line),
+        )
+
+    def forget_result(self, item: int) -> None:
+        self._sql("DELETE FROM results WHERE item = ?", (item,))
+
+    def outputs(self, item: int) -> list[tuple[str, str]]:
+        """Names and stamps."""
+        return self._sql("SELECT name, stamp FROM outputs WHERE item = ?", (item,)).fetchall()
+
+    def owner(self, name: str) -> tuple[int, bool] | None:
+        """The item that has this output, and whether it is of this target."""
+        row = self._sql(
+            "SELECT item, target = ? FROM outputs JOIN items ON id = item WHERE outputs.folded = ?",
+            (self._target, fold(name)),
+        ).fetchone()
+        return (row[0], bool(row[1])) if row else None
+
+    def own(self, item: int, name: str, stamp: str | None) -> None:
+        self._sql("INSERT INTO outputs VALUES (?, ?, ?, ?)", (fold(name), name, item, stamp))
+
+    def disown(self, name: str) -> None:
+        self._sql("DELETE FROM outputs WHERE folded = ?", (fold(name),))
+
+    def restricted(self) -> Iterator[int]:
+        """Items whose outputs may hold restricted records."""
+        return self._paged(
+            "SELECT item FROM results JOIN items ON id = item"
+            " WHERE restricted AND +target = ? AND item > ? ORDER BY item"
+        )
+
+    def unmet(self, path: str) -> list[int]:
+        """The items of one file that this run has not come by."""
+        query = "SELECT id FROM items WHERE target = ? AND path = ? AND run < ?"
+        return [row[0] for row in self._sql(query, (self._target, os.fsencode(path), self.run))]
+
+    def unmet_results(self, options: str) -> Iterator[tuple[str, Line]]:
+        """Paths and lines of what earlier runs converted with these options, and this one not."""
+        rows = self._sql(
+            f"SELECT path, {_LINE} FROM items JOIN results ON item = id"
+            " WHERE target = ? AND run < ? AND options = ? AND status = 'converted'"
+            " ORDER BY target, path, part",
+            (self._target, self.run, options),
+        )
+        return ((os.fsdecode(row[0]), Line(*row[1:])) for row in rows)
+
+    def _paged(self, query: str) -> Iterator[int]:
+        """The caller may change the journal between rows."""
+        last = 0
+        while page := self._sql(f"{query} LIMIT {_PAGE}", (self._target, last)).fetchall():
+            for (last,) in page:
+                yield last
+
+    def _known(self, condition: str, *values: object) -> Known | None:
+        row = self._sql(_ITEM + condition, (self._target, *values)).fetchone()
+        return Known(*row) if row else None
+
+    def _insert(self, statement: str, *values: object) -> int:
+        return self._sql(f"INSERT INTO {statement}", values).lastrowid or 0
+
+
+def _key(path: str, part: str) -> tuple[bytes, bytes]:
+    return os.fsencode(path), part.encode(errors="surrogatepass")

@@ -1,0 +1,57 @@
+"""The work on one order, wherever it runs."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from crosswalk.batch.drafts import Drafts
+from crosswalk.batch.lines import packed
+from crosswalk.batch.orders import Order, Outcome, Reply, Task
+from crosswalk.findings import UsageError
+from crosswalk.item import Job
+from crosswalk.results import Result
+
+
+def perform(task: Task, job: Job) -> Reply:
+    drafts = Drafts(task.folder or Path())
+    try:
+        result = _result(task, job, drafts)
+    except UsageError as error:
+        return error
+    return Outcome(packed(result, task.options.lang), drafts.ready)
+
+
+def _result(task: Task, job: Job, drafts: Drafts) -> Result:
+    if task.verb == "convert":
+        from crosswalk.pipeline.convert import convert_item
+
+        return convert_item(job, task.to, task.options, drafts)
+    if task.verb == "restore":
+        from crosswalk.pipeline.restore import restore_item
+
+        return restore_item(job, task.options, drafts)
+    from crosswalk.pipeline.validate import validate_item
+
+    return validate_item(job, task.options)
+
+
+class InProcess:
+    """Works in the caller's own process, and so without a guard against crashes and hangs."""
+
+    capacity = 1
+
+    def __init__(self) -> None:
+        self._orders: list[Order] = []
+
+    def begin(self, task: Task) -> None:
+        self._task = task
+
+    def put(self, order: Order) -> None:
+        self._orders.append(order)
+
+    def take(self, wait: bool) -> list[tuple[int, Reply]]:
+        orders, self._orders = self._orders, []
+        return [(order.number, perform(self._task, order.job)) for order in orders]
+
+    def close(self) -> None:
+        self._orders.clear()

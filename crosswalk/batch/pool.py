@@ -1,0 +1,176 @@
+"""Worker processes on this machine. A thread tends each, and another one watches the time."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections import deque
+
+from crosswalk.batch.child import Child
+from crosswalk.batch.orders import Lost, Order, Reply, Task, Verb
+
+BYTES_PER_TIMEOUT = 50 * 2**20
+"""An item gets the time limit once, and once more for each so many of its bytes."""
+
+_AHEAD = 12
+_AHEAD_BYTES = 16 * 2**20
+_START_SECONDS = 300.0
+_START_ATTEMPTS = 3
+_TICK = 0.1
+
+
+def processors() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+class _Seat:
+    """A place for one worker at a time, with the orders that were sent to it."""
+
+    def __init__(self) -> None:
+        self.child: Child | None = None
+        self.orders: deque[Order] = deque()
+        self.seconds_left: float | None = None
+        self.overdue = False
+
+
+class Pool:
+    def __init__(self, verb: Verb, size: int) -> None:
+        """The first worker starts now, and the others when there is work for them."""
+        self.capacity = 64 * size
+        self._verb, self._size = verb, size
+        self._waiting: deque[Order] = deque()
+        self._replies: deque[tuple[int, Reply]] = deque()
+        self._seats: list[_Seat] = []
+        self._threads: list[threading.Thread] = []
+        self._work = threading.Condition()
+        self._news = threading.Event()
+        self._closed = threading.Event()
+        self._failure: Exception | None = None
+        self._out = 0
+        self._grow()
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def begin(self, task: Task) -> None:
+        self._task = task
+
+    def put(self, order: Order) -> None:
+        with self._work:
+            self._waiting.append(order)
+            self._work.notify()
+        self._out += 1
+        if len(self._seats) < min(self._size, self._out):
+            self._grow()
+
+    def take(self, wait: bool) -> list[tuple[int, Reply]]:
+        if wait:
+            self._news.wait(_TICK)
+            self._news.clear()
+        if self._failure:
+            from crosswalk.findings import Problem, finding
+
+            raise Problem(finding("worker-unstartable", cause=self._failure))
+        replies = [self._replies.popleft() for _ in range(len(self._replies))]
+        self._out -= len(replies)
+        return replies
+
+    def close(self) -> None:
+        with self._work:
+            self._closed.set()
+            self._work.notify_all()
+        for seat in self._seats:
+            if child := seat.child:
+                child.kill()
+        for thread in self._threads:
+            thread.join()
+
+    def _grow(self) -> None:
+        seat = _Seat()
+        self._seats.append(seat)
+        thread = threading.Thread(target=self._tend, args=(seat,), daemon=True)
+        thread.start()
+        self._threads.append(thread)
+
+    def _tend(self, seat: _Seat) -> None:
+        false_starts = 0
+        while not self._closed.is_set() and not self._failure:
+            try:
+                self._employ(seat)
+                false_starts = 0
+            except Exception as error:
+                if (false_starts := false_starts + 1) == _START_ATTEMPTS:
+                    self._failure = error
+
+    def _employ(self, seat: _Seat) -> None:
+        """One worker's life. If it ends early, only the order that it was on is lost."""
+        child = seat.child = Child(self._verb)
+        seat.seconds_left, seat.overdue = _START_SECONDS, False
+        try:
+            if not self._closed.is_set():
+                child.wait_until_ready()
+                self._feed(seat, child)
+        finally:
+            seat.seconds_left = None
+            ending = child.close()
+            if seat.orders:
+                order = seat.orders.popleft()
+                late = Lost("worker-hung", f"{self._limit(order):.0f}")
+                self._deliver(order, late if seat.overdue else Lost("worker-crashed", ending))
+                self._take_back(seat)
+
+    def _feed(self, seat: _Seat, child: Child) -> None:
+        briefed = False
+        while True:
+            idle, seat.seconds_left = not seat.orders, None
+            fresh = self._top_up(seat)
+            if self._closed.is_set() or seat.overdue or (idle and not child.alive):
+                self._take_back(seat)
+                return
+            seat.seconds_left = self._limit(seat.orders[0])
+            if fresh:
+                child.send(([] if briefed else [self._task]) + [order.job for order in fresh])
+                briefed = True
+            if (reply := child.receive()) is None:
+                return
+            self._deliver(seat.orders.popleft(), reply)
+
+    def _top_up(self, seat: _Seat) -> list[Order]:
+        """Small orders are sent ahead, as long as enough are left for the other workers."""
+        if len(seat.orders) > 2:
+            return []
+        fresh = []
+        with self._work:
+            self._work.wait_for(lambda: seat.orders or self._waiting or self._closed.is_set())
+            room = _AHEAD_BYTES - sum(order.size for order in seat.orders)
+            while self._waiting:
+                share = min(_AHEAD, len(self._waiting) // self._size)
+                room -= self._waiting[0].size
+                if seat.orders and (room < 0 or len(seat.orders) >= share):
+                    break
+                fresh.append(self._waiting.popleft())
+                seat.orders.append(fresh[-1])
+        return fresh
+
+    def _take_back(self, seat: _Seat) -> None:
+        with self._work:
+            self._waiting.extendleft(reversed(seat.orders))
+            seat.orders.clear()
+            self._work.notify_all()
+
+    def _deliver(self, order: Order, reply: Reply) -> None:
+        self._replies.append((order.number, reply))
+        if not self._waiting or len(self._replies) >= self.capacity // 4:
+            self._news.set()
+
+    def _limit(self, order: Order) -> float:
+        return self._task.timeout * (1 + order.size / BYTES_PER_TIMEOUT)
+
+    def _watch(self) -> None:
+        """Counts ticks and not the clock, so that a suspended run does not fail its items."""
+        while not self._closed.wait(_TICK):
+            for seat in self._seats:
+                if (left := seat.seconds_left) is not None and seat.child:
+                    seat.seconds_left = left - _TICK
+                    if left <= 0:
+                        seat.overdue = True
+                        seat.child.kill()

@@ -1,0 +1,54 @@
+"""After validating: each family's checks across all of its items."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator
+from dataclasses import replace
+
+from crosswalk.batch.lines import cause, unpacked
+from crosswalk.batch.run import Run
+from crosswalk.batch.store import Rereadable, Store
+from crosswalk.findings import UsageError
+from crosswalk.formats import built_in
+from crosswalk.formats.base import Format
+from crosswalk.results import Result
+
+
+def review(run: Run) -> None:
+    families = {form.family: form for form in reversed(built_in().values())}
+    verdicts = Store()  # kept apart until the end, since a review may read the results again
+    for family in sorted(run.store.families() & families.keys()):
+        for verdict in _verdicts(run, families[family]):
+            verdicts.add(next(run.numbers), run.pack(verdict))
+    for verdict in verdicts:
+        _merge(run, verdict)
+
+
+def _verdicts(run: Run, form: Format) -> Iterator[Result]:
+    results = Rereadable(functools.partial(run.store.of_family, form.family))
+    try:
+        for verdict in form.review(results, run.options):
+            verdict.findings = run.options.judge(verdict.findings)
+            yield verdict
+    except UsageError:
+        raise
+    except Exception as error:
+        yield Result(form.family, "failed", form.family, findings=[cause(error)])
+
+
+def _merge(run: Run, verdict: Result) -> None:
+    """A verdict on an item joins that item's line. Any other gets a line of its own."""
+    broken = any(one.level == "error" for one in verdict.findings)
+    if reported := run.store.find(verdict.source):
+        result = unpacked(reported[1])
+        news = [one for one in verdict.findings if one not in result.findings]
+        result.findings += news
+        result.outputs += [one for one in verdict.outputs if one not in result.outputs]
+        result.status = "failed" if broken else result.status
+        run.store.replace(*reported, run.pack(result))
+        run.announce(replace(result, findings=news))
+        return
+    if broken or verdict.status == "failed":
+        verdict.status = "failed" if broken or not verdict.findings else "valid"
+    run.record(next(run.numbers), run.pack(verdict))

@@ -1,0 +1,113 @@
+"""Short texts that change when a source, an output or the options do."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+import os
+import pickle
+import stat
+from collections.abc import Iterator, Mapping, Set
+from pathlib import Path
+from typing import NamedTuple
+
+from crosswalk.item import Job
+from crosswalk.settings import Options
+
+_NO_BEARING = ("lang", "key_password", "receipts", "started")
+"""Options that do not change what becomes of an item. Every other one does."""
+
+
+class Stamp(NamedTuple):
+    text: str
+    size: int
+
+
+class Sources:
+    """Stamps jobs. The items of one file or folder follow each other, and share one look at it."""
+
+    def __init__(self) -> None:
+        self._path: Path | None = None
+        self._stamp = Stamp("", 0)
+
+    def stamp(self, job: Job) -> Stamp:
+        if job.path != self._path:
+            self._path, self._stamp = job.path, _source_stamp(job.path)
+        also = [_source_stamp(path) for path in job.also]
+        data = repr(_plain((job.data, job.findings))) if job.data or job.findings else ""
+        text = _digest((job.format, job.path.name, self._stamp.text, also, data))
+        size = 0 if job.part and job.data else self._stamp.size
+        return Stamp(text, size + len(data) + sum(one.size for one in also))
+
+
+def output_stamp(path: str | Path) -> str | None:
+    """None if nothing is there. Renaming does not change it."""
+    try:
+        return _stamp(path, os.lstat(path), inode_change=False).text
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+
+
+def options_stamp(options: Options) -> str:
+    facts = {name: value for name, value in vars(options).items() if name not in _NO_BEARING}
+    facts["library"] = options.library.fingerprint
+    facts["sign_key"], facts["sign_cert"] = _content(options.sign_key), _content(options.sign_cert)
+    facts["trust"] = {_content(path) for path in options.trust}
+    return _digest(_plain(facts))
+
+
+def _source_stamp(path: Path) -> Stamp:
+    try:
+        return _stamp(path, path.stat(), inode_change=True)
+    except (OSError, ValueError) as error:  # the worker will say what is wrong
+        return Stamp(type(error).__name__, 0)
+
+
+def _stamp(path: str | Path, status: os.stat_result, *, inode_change: bool) -> Stamp:
+    """`inode_change` also shows an edit after which the modification time was set back."""
+    if not stat.S_ISDIR(status.st_mode):
+        changed = f" {status.st_ctime_ns}" if inode_change else ""
+        return Stamp(f"{status.st_size} {status.st_mtime_ns}{changed}", status.st_size)
+    total = size = 0
+    for name, entry in _files_under(path):
+        one = _stamp(entry.path, os.lstat(entry), inode_change=inode_change)
+        total += int(_digest((os.fsencode(name), one.text)), 16)  # a sum needs no sorted listing
+        size += one.size
+    return Stamp(f"{total:x}", size)
+
+
+def _files_under(top: str | Path) -> Iterator[tuple[str, os.DirEntry[str]]]:
+    folders = [("", os.fspath(top))]
+    while folders:
+        under, folder = folders.pop()
+        with os.scandir(folder) as entries:
+            for entry in entries:
+                if entry.is_dir(follow_symlinks=False):
+                    folders.append((f"{under}{entry.name}/", entry.path))
+                else:
+                    yield under + entry.name, entry
+
+
+def _content(path: Path | None) -> str:
+    if path is None:
+        return ""
+    return _digest(path.read_bytes()) if path.is_file() else _source_stamp(path).text
+
+
+def _plain(value: object) -> object:
+    """The value in a form whose `repr` is the same in every process."""
+    if value is None or isinstance(value, str | bytes | int | float | Path):
+        return value
+    if isinstance(value, list | tuple):
+        return [_plain(one) for one in value]
+    if isinstance(value, Mapping):
+        return sorted(repr(_plain(pair)) for pair in value.items())
+    if isinstance(value, Set):
+        return sorted(repr(_plain(one)) for one in value)
+    if dataclasses.is_dataclass(value):
+        return [_plain(getattr(value, field.name)) for field in dataclasses.fields(value)]
+    return pickle.dumps(value)
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:32]
