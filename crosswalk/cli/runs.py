@@ -24,6 +24,7 @@ def convert(
     to: o.To,
     output: o.Folder,
     jobs: o.Jobs = None,
+    timeout: o.Timeout = None,
     scheduler: o.Scheduler = None,
     container: o.Container = "zip",
     settings: o.Settings = None,
@@ -40,6 +41,7 @@ def convert(
 ) -> None:
     keywords = api.Keywords(
         jobs=jobs,
+        timeout=timeout,
         scheduler=scheduler,
         container=container,
         settings=settings,
@@ -63,6 +65,7 @@ def validate(
     strict: o.Strict = False,
     receipts: o.Receipts = None,
     jobs: o.Jobs = None,
+    timeout: o.Timeout = None,
     scheduler: o.Scheduler = None,
     settings: o.Settings = None,
     mappings: o.Mappings = None,
@@ -76,6 +79,7 @@ def validate(
         strict=strict,
         receipts=receipts,
         jobs=jobs,
+        timeout=timeout,
         scheduler=scheduler,
         settings=settings,
         mappings=mappings,
@@ -92,13 +96,14 @@ def restore(
     inputs: o.Inputs,
     output: o.Folder,
     jobs: o.Jobs = None,
+    timeout: o.Timeout = None,
     scheduler: o.Scheduler = None,
     strict: o.Strict = False,
     allow: o.Allow = None,
     lang: o.Lang = "en",
 ) -> None:
     keywords = api.Keywords(
-        jobs=jobs, scheduler=scheduler, strict=strict, allow=allow or (), lang=lang
+        jobs=jobs, timeout=timeout, scheduler=scheduler, strict=strict, allow=allow or (), lang=lang
     )
     _run(partial(api.restore, inputs, output, **keywords), Account("restore", Console(lang)))
 
@@ -111,7 +116,7 @@ def _run(work: Callable[..., Summary], account: Account) -> None:
                 account.add(result)
                 advance(result.status)
 
-            summary = work(progress=on_result)
+            summary = work(progress=on_result, isolate=True)
     except KeyboardInterrupt:
         account.interrupted()
         raise
