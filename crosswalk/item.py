@@ -140,6 +140,10 @@ class Context:
     closing: ExitStack = field(default_factory=ExitStack)
     line_of: Callable[[Element], int | None] = lambda element: element.sourceline
     """A reader that parses only part of the file replaces this."""
+    validating: bool = False
+    """Checking is the whole job, so checks that a conversion makes only on request are made."""
+    is_valid: Callable[[str, Element], bool] = lambda schema, root: False
+    """Whether a tree may be written under a schema, for a writer that has a choice of two."""
 
     def note(self, code: str, at: Element | None = None, /, **details: Any) -> None:
         self.findings.append(self.finding(code, at, **details))

@@ -76,6 +76,9 @@ class Format:
         """
         return None
 
+    def check_signatures(self, item: Item, context: Context) -> None:
+        """The part of `audit` that can be asked for whatever the target is."""
+
     def review(self, results: Iterable[Result], options: Options) -> Iterable[Result]:
         """Checks across all validated items of the family. `results` can be read many times."""
         return ()

@@ -30,6 +30,10 @@ def check_output(documents: Iterable[tuple[str, str, Element]], context: Context
             )
 
 
+def is_valid(context: Context, schema: str, root: Element) -> bool:
+    return next(_faults(schema, root, context, errors_only=True), None) is None
+
+
 def _faults(schema: str, root: Element, context: Context, errors_only: bool) -> Iterator[Fault]:
     library = context.options.library
     yield from load_schema(library, schema).faults(root)

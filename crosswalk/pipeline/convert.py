@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import functools
+
 from crosswalk.engine.ledger import Leg, account, values_in
 from crosswalk.engine.transform import apply, review
 from crosswalk.formats import HUB, built_in
 from crosswalk.formats.base import Format
 from crosswalk.item import Context, Item, Job
 from crosswalk.output import Output
-from crosswalk.pipeline.checks import check_input, check_output
+from crosswalk.pipeline.checks import check_input, check_output, is_valid
 from crosswalk.pipeline.routes import direct_table, next_table, target_format
 from crosswalk.pipeline.work import Work
 from crosswalk.results import Result, Values
@@ -28,8 +30,11 @@ def _convert(work: Work, target: Format, output: Output) -> None:
     check_input(item, source, context)
     if target.archival:
         source.audit(item, context)
+    elif context.options.check_signatures or context.options.trust:
+        source.check_signatures(item, context)
     if work.failed():
         return
+    context.is_valid = functools.partial(is_valid, context)
     writer = target.writer(output, context)
     writer.receive(item)
     legs = map_item(item, target, context)

@@ -26,7 +26,7 @@ def source_of(job: Job) -> str:
 class Work:
     def __init__(self, job: Job, options: Options, *, lenient: bool) -> None:
         """`lenient` lowers the faults that a conversion can work around."""
-        self.context = Context(job, options, list(job.findings))
+        self.context = Context(job, options, list(job.findings), validating=not lenient)
         self.result = Result(source_of(job), "failed", job.format)
         self._lenient = lenient
 

@@ -44,6 +44,11 @@ class Signer:
     def algorithm(self) -> str:
         return f"{self.hash.name.upper()}with{self.family}"
 
+    @property
+    def certificate_file(self) -> bytes:
+        """The signer's own certificate alone, in DER."""
+        return certificates.der(self.certificate)
+
     def sign(self, digest: bytes) -> bytes:
         """Sign a digest made with `hash`. An ECDSA signature is in DER."""
         if isinstance(self.key, rsa.RSAPrivateKey):

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from crosswalk.formats.base import Format
-from crosswalk.formats.neo2 import reader
+from crosswalk.formats.neo2 import reader, signatures
 from crosswalk.formats.neo2.writer import Neo2Writer
 from crosswalk.item import Context, Item, Job
 from crosswalk.xmlio import Head
@@ -25,5 +25,11 @@ class Neo2(Format):
     def read(self, context: Context) -> Item:
         return reader.read(context)
 
+    def audit(self, item: Item, context: Context) -> None:
+        self.check_signatures(item, context)
 
-FORMATS = [Neo2("neo2", "neo2/neo2.xsd")]
+    def check_signatures(self, item: Item, context: Context) -> None:
+        signatures.check(item, context)
+
+
+FORMATS = [Neo2("neo2", reader.SCHEMA)]

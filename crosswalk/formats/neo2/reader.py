@@ -16,6 +16,8 @@ from crosswalk.names import readable
 from crosswalk.xmlio import Element
 
 NAMESPACE = "http://www.archives.go.kr/NEO/2.0"
+SCHEMA = "neo2/neo2.xsd"
+BLOCKS = ("{*}SignatureBlock", "{*}LockSignatureBlock")
 _KINDS = ("Record", "File")
 
 

@@ -14,7 +14,7 @@ import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from crosswalk import limits
 from crosswalk.findings import Problem, finding
@@ -25,6 +25,7 @@ from crosswalk.item import CHUNK, Payload
 VERSION = 1
 SKELETON = "source/skeleton.xml"
 RECORD = "source/restore.jsonl"
+_LAYOUT_BYTES = 1 << 25
 _WIDE = (None, "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
 
 
@@ -117,6 +118,34 @@ class Restoration:
             for _ in data:  # to the end, where its digest is checked
                 pass
         yield skeleton[done:]
+
+
+class Laid(NamedTuple):
+    runs: list[Run]
+    ending: bytes
+
+
+def read_layouts(record: Payload) -> dict[int, Laid]:
+    """Each payload's layout by its place in the skeleton. Empty if damaged or too ragged."""
+    layouts: dict[int, Laid] = {}
+    try:
+        with _readable():
+            entries = _entries(record.chunks())
+            if next(entries)["version"] != VERSION:
+                return {}
+            runs: list[Run] = []
+            held = 0
+            for entry in entries:
+                if isinstance(entry, dict):
+                    runs = []
+                    layouts[entry["at"]] = Laid(runs, entry["ending"].encode())
+                else:
+                    runs.append(_run([*map(int, entry[:3]), entry[3]]))
+                if (held := held + 128 + len(str(entry))) > _LAYOUT_BYTES:
+                    return {}
+    except (Problem, OverflowError):
+        return {}
+    return layouts
 
 
 def _run(entry: list[Any]) -> Run:

@@ -1,46 +1,54 @@
-"""Writes a NEO2 file, streaming each payload into base64."""
+"""Writes a NEO2 file in one pass, streaming each payload into base64 and signing on the way."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-
-import pybase64
+import re
+from collections.abc import Iterable, Iterator
+from typing import IO
 
 from crosswalk import xmlio
 from crosswalk.findings import Problem
 from crosswalk.formats.base import Writer
-from crosswalk.formats.neo2.layout import in_blocks
+from crosswalk.formats.neo2.encoding import as_base64, in_korean
+from crosswalk.formats.neo2.markup import extents
+from crosswalk.formats.neo2.original import Original, find_original
 from crosswalk.formats.neo2.payloads import IDS, LINK
+from crosswalk.formats.neo2.reader import BLOCKS, SCHEMA
 from crosswalk.item import Item, Payload
+from crosswalk.signatures import signer_of
 from crosswalk.xmlio import Element
-
-_LINE_BYTES = 57
 
 
 class Neo2Writer(Writer):
     def write(self, item: Item) -> None:
-        with self.output.file(self.context.job.name + ".neo") as file:
-            for piece in self._pieces(item):
-                file.write(piece)
-        self.context.note("unsigned")
-
-    def _pieces(self, item: Item) -> Iterator[bytes]:
+        for block in list(item.root.iterchildren(*BLOCKS)):  # they could only be another file's
+            item.root.remove(block)
         filled = self._filled(item)
-        marker = os.urandom(16).hex()
-        for element in filled:
-            element.text = marker
-        *texts, last = xmlio.serialise(item.root).split(marker.encode())
-        for text, (element, payload) in zip(texts, filled.items(), strict=True):
-            yield text
-            yield from _base64(payload)
-            element.text = None
-        yield last
+        text = _Text(item.root, filled, find_original(item, filled, self.context))
+        with self.output.file(self.context.job.name + ".neo") as file:
+            file.write(text.head)
+            self._write_signed(file, text, item)
+            file.write(text.tail())
+
+    def _write_signed(self, file: IO[bytes], text: _Text, item: Item) -> None:
+        if (signer := signer_of(self.context.options)) is None:
+            file.writelines(text.signed_object())
+            self.context.note("unsigned")
+            return
+        from crosswalk.formats.neo2.signing import Signing
+        from crosswalk.signatures.standing import of_made
+
+        signing = Signing(signer)
+        file.writelines(signing.watch(text.signed_object()))
+        signing.add_blocks(item.root)
+        item.beside = [("", SCHEMA, item.root)]  # to be validated again, now with its blocks
+        self.context.findings += of_made(signer)
 
     def _filled(self, item: Item) -> dict[Element, Payload]:
         """The elements that hold a payload. A link stays only while it leads to the same bytes."""
-        elements = list(item.root.iter("{*}ComponentData"))
-        payloads = {one: item.payloads.get(item.links.get(one, "")) for one in elements}
+        elements = [one for one in item.root.iter("{*}ComponentData") if one in item.links]
+        payloads = {one: item.payloads.get(item.links[one]) for one in elements}
         named: dict[str | None, list[Element]] = {}
         for element in elements:
             for name in filter(None, map(element.get, IDS)):
@@ -48,7 +56,7 @@ class Neo2Writer(Writer):
         filled = {}
         for element, payload in payloads.items():
             if payload is None:
-                name = item.links.get(element) or element.get(IDS[0], "ComponentData")
+                name = item.links[element] or element.get(IDS[0], "ComponentData")
                 raise Problem(self.context.finding("file-missing", name=name))
             others = [one for one in named.get(element.get(LINK), []) if one is not element]
             if not others or not all(_same(payload, payloads[one]) for one in others):
@@ -57,12 +65,54 @@ class Neo2Writer(Writer):
         return filled
 
 
+class _Text:
+    """The file in three parts: before SignedObject, that element, and what follows it."""
+
+    def __init__(
+        self, root: Element, filled: dict[Element, Payload], original: Original | None
+    ) -> None:
+        self._root, self._original = root, original
+        self._marker = os.urandom(16).hex()
+        self._contents: list[Iterable[bytes]] = []
+        for element, payload in filled.items():
+            element.text = self._mark(as_base64(payload))
+        data = self._serialised()
+        for element in filled:
+            element.text = None
+        if original:
+            old = extents(data, "OriginalNEO")[0]
+            data = data[: old.start] + self._mark(original.chunks()).encode() + data[old.end :]
+        start = re.search(rb"<(?:[^\s<>/:]+:)?SignedObject[\s/>]", data)
+        assert start is not None  # the tree is valid
+        self.head, self._signed = data[: start.start()], data[start.start() : _end_of_signed(data)]
+
+    def signed_object(self) -> Iterator[bytes]:
+        first, *rest = re.split(self._marker.encode() + rb"(\d+);", self._signed)
+        yield first
+        for number, text in zip(rest[::2], rest[1::2], strict=True):
+            yield from self._contents[int(number)]
+            yield text
+
+    def tail(self) -> bytes:
+        """With the blocks that the tree has gained by now."""
+        data = self._serialised()
+        return data[_end_of_signed(data) :]
+
+    def _mark(self, content: Iterable[bytes]) -> str:
+        self._contents.append(content)
+        return f"{self._marker}{len(self._contents) - 1};"
+
+    def _serialised(self) -> bytes:
+        data = xmlio.serialise(self._root)
+        if self._original and self._original.codec == "cp949":
+            return in_korean(data, b"".join(self._original.markup))
+        return data
+
+
+def _end_of_signed(data: bytes) -> int:
+    """In our own XML no comment or text holds `>`, and the outermost SignedObject ends last."""
+    return data.rindex(b"SignedObject>") + len(b"SignedObject>")
+
+
 def _same(payload: Payload, other: Payload | None) -> bool:
     return other is not None and (other is payload or other.sha512() == payload.sha512())
-
-
-def _base64(payload: Payload) -> Iterator[bytes]:
-    lead = b"\n"
-    for block in in_blocks(payload.chunks(), _LINE_BYTES):
-        yield lead + pybase64.encodebytes(block)
-        lead = b""

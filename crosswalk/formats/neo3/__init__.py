@@ -37,6 +37,20 @@ class Neo3(Format):
 
     def audit(self, item: Item, context: Context) -> None:
         audit(item, context)
+        self.check_signatures(item, context)
+
+    def check_signatures(self, item: Item, context: Context) -> None:
+        package: reader.Package = item.extra
+        if entry := package.container.find(reader.SIGNATURE):
+            from crosswalk.formats.neo3.signature import check
+
+            check(entry, package, context)
+        elif package.container.find(reader.CERTIFICATE):
+            context.note("signature-removed")
+        elif context.options.trust:
+            context.note("signature-required")
+        elif context.options.check_signatures:
+            context.note("signature-absent")
 
     def annotate(self, item: Item) -> None:
         link_payloads(item)

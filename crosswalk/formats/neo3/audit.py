@@ -8,6 +8,7 @@ from crosswalk.formats.neo3.containers import METADATA
 from crosswalk.formats.neo3.digests import Stored
 from crosswalk.formats.neo3.links import COMPONENTS, CONTENT_ITEMS, link_payloads
 from crosswalk.formats.neo3.reader import (
+    CERTIFICATE,
     MIMETYPE,
     PACKAGING,
     SCHEMAS,
@@ -69,7 +70,7 @@ def _check_manifest(package: Package, item: Item, context: Context) -> None:
     listed_paths = {*package.parts, *(payload.path for payload in item.payloads.values())}
     for path in package.container.entries:
         if path not in listed_paths and path not in ("mimetype", package.packaging_path, SIGNATURE):
-            code = "part-unlisted" if path in (METADATA, *SCHEMAS) else "file-unlisted"
+            code = "part-unlisted" if path in (METADATA, CERTIFICATE, *SCHEMAS) else "file-unlisted"
             context.note(code, name=path)
 
 

@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from datetime import datetime
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from lxml import etree
 
@@ -20,11 +20,13 @@ from crosswalk import xmlio
 from crosswalk.formats.base import Writer
 from crosswalk.formats.neo3.containers import METADATA
 from crosswalk.formats.neo3.reader import (
+    CERTIFICATE,
     MIMETYPE,
     NAMESPACE,
     PACKAGING,
     PACKAGING_SCHEMA,
     SCHEMAS,
+    SIGNATURE,
     N,
     Package,
 )
@@ -32,7 +34,11 @@ from crosswalk.item import Context, Item
 from crosswalk.names import on_disk
 from crosswalk.output import Output, flushed
 from crosswalk.resources import Library
+from crosswalk.signatures import signer_of
 from crosswalk.xmlio import Element
+
+if TYPE_CHECKING:
+    from crosswalk.signatures.keys import Signer
 
 
 class _Sink(Protocol):
@@ -102,14 +108,28 @@ class Neo3Writer(Writer):
             self._list(key, payload.path, payload.sha512())
         if isinstance(source.extra, Package):  # remote items have nothing to store, and stay listed
             self._manifest.extend(one for one in source.extra.absent if _is_remote(one))
+            if source.extra.container.find(SIGNATURE):
+                self.context.note("signature-not-carried")
 
     def write(self, item: Item) -> None:
-        self._add("package-metadata", METADATA, xmlio.serialise(item.root))
+        metadata = xmlio.serialise(item.root)
+        self._add("package-metadata", METADATA, metadata)
         for number, (name, data) in enumerate(_schema_files(self.context.options.library), 1):
             self._add(f"package-schema-{number}", name, data)
+        if signer := signer_of(self.context.options):
+            self._add("package-certificate", CERTIFICATE, signer.certificate_file)
         item.beside = [(PACKAGING, PACKAGING_SCHEMA, self._packaging)]
         packaging = xmlio.serialise(self._packaging)
         self._sink.add(PACKAGING, [packaging], len(packaging), squeeze=True)
+        if signer:
+            self._sign({METADATA: metadata, PACKAGING: packaging}, signer)
+
+    def _sign(self, files: dict[str, bytes], signer: Signer) -> None:
+        from crosswalk.signatures import standing, xml_signing
+
+        signature = xml_signing.sign(files, signer)
+        self._sink.add(SIGNATURE, [signature], len(signature), squeeze=True)
+        self.context.findings += standing.of_made(signer)
 
     def _add(self, key: str, path: str, data: bytes) -> None:
         self._sink.add(path, [data], len(data), squeeze=True)

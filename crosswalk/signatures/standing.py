@@ -1,0 +1,55 @@
+"""What a signer's certificate is worth: its dates, and whether a trusted one vouches for it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime, timedelta, timezone
+
+from cryptography.x509 import Certificate
+
+from crosswalk.findings import Finding, finding
+from crosswalk.settings import Options
+from crosswalk.signatures.certificates import facts, issuer, subject, valid_at
+from crosswalk.signatures.keys import Signer
+from crosswalk.signatures.trust import anchor_of, anchors
+
+_KOREA = timezone(timedelta(hours=9))
+
+
+def of_checked(
+    signer: Certificate, offered: Iterable[Certificate], stated: str, options: Options
+) -> Iterator[Finding]:
+    """Records outlive certificates, so one is judged now or at the `stated` time of signing."""
+    now, signed = datetime.now(UTC), _time(stated)
+    times = [time for time in (now, signed) if time and time <= now and valid_at(signer, time)]
+    if not times:
+        yield _about(signer, "signature-out-of-date")
+    elif now not in times:
+        yield _about(signer, "signature-expired", date=times[0].date())
+    if not options.trust:
+        yield finding("signature-trust-unchecked", signer=subject(signer))
+        return
+    trusted, others = anchors(options.trust), list(offered)
+    if anchor := next(filter(None, (anchor_of(signer, others, trusted, t) for t in times)), None):
+        yield finding("signature-trusted", signer=subject(signer), anchor=subject(anchor))
+    else:
+        yield finding("signature-untrusted", signer=subject(signer), issuer=issuer(signer))
+
+
+def of_made(signer: Signer) -> Iterator[Finding]:
+    yield _about(signer.certificate, "signature-made", algorithm=signer.algorithm)
+    if not valid_at(signer.certificate, datetime.now(UTC)):
+        yield _about(signer.certificate, "signature-out-of-date")
+
+
+def _about(signer: Certificate, code: str, **details: object) -> Finding:
+    return finding(code, file="", line=None, path="", **facts(signer), **details)
+
+
+def _time(text: str) -> datetime | None:
+    try:
+        time = datetime.fromisoformat(re.sub(r"^(\d{8})(\d{6})", r"\1T\2", text))
+    except ValueError:
+        return None
+    return time if time.tzinfo else time.replace(tzinfo=_KOREA)
