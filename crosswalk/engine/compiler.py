@@ -21,6 +21,7 @@ from crosswalk.findings import UsageError, finding
 from crosswalk.resources import DATA, Library
 from crosswalk.xmlio import ENGINE
 
+_DECLARED = re.compile(r'<xs:(?:element|attribute) name="([^"]+)"')
 _FUNCTIONS_HERE = "<!-- functions -->"
 _FIXED_PREFIXES = {
     "cw": ENGINE,
@@ -81,9 +82,15 @@ def _writes(node: Node) -> Writes:
 
 
 def _built_in_names(library: Library, source: str) -> set[str]:
-    """Rows may read what our own schema knows, even if an institution's lacks it."""
+    """Rows may read what our own schema knows, even if an institution's lacks it.
+
+    A table may serve all variants of a family, so the names in the family's `shared/` count too.
+    """
     path = DATA / "schemas" / source
-    return Schema(library, path).model.names() if path.is_file() else set()
+    names = Schema(library, path).model.names() if path.is_file() else set()
+    for shared in path.parent.glob("shared/*.xsd"):
+        names.update(_DECLARED.findall(shared.read_text(encoding="utf-8")))
+    return names
 
 
 @dataclass
