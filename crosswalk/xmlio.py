@@ -75,10 +75,15 @@ def parse_own(text: str) -> Element:
 
 
 def read(path: Path, note: Callable[[Finding], None]) -> Element:
-    """Parse a whole file, without ever holding more of it than the limit allows."""
+    """Parse a whole file."""
+    return parse(contents(path), note)
+
+
+def contents(path: Path) -> bytes:
+    """A file's bytes, without ever holding more of them than the limit allows."""
     if path.stat().st_size > limits.METADATA_BYTES:
         raise too_large("bytes of XML", limits.METADATA_BYTES)
-    return parse(path.read_bytes(), note)
+    return path.read_bytes()
 
 
 def serialise(root: Element) -> bytes:
