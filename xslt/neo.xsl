@@ -4,13 +4,11 @@
   xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:cw="urn:crosswalk:engine"
   xmlns:map="http://www.w3.org/2005/xpath-functions/map">
 
-  <!-- An agent's fields without the prefix of its role, so that ReportPersonName equals PersonName. -->
+  <!-- An agent's fields. The last ten letters of a name tell the field, whatever its role's prefix. -->
   <xsl:function name="cw:agent-key" as="xs:string">
     <xsl:param name="agent" as="element()"/>
-    <xsl:sequence select="string-join(sort($agent/*[text()][local-name() ne 'CreatorType'] ! (
-      let $name := local-name() return
-        (('Corporate', 'Section', 'Position')[contains($name, .)], 'Person')[1]
-        || substring($name, string-length($name) - 3) || '=' || .)), '&#xE000;')"/>
+    <xsl:sequence select="string-join($agent/*[text()][not(self::*:CreatorType)]
+      ! (substring(local-name(), string-length(local-name()) - 9), string()), '&#xE000;')"/>
   </xsl:function>
 
   <!-- A creator that is stated twice becomes one StakeHolder, and the repetition is carried. -->

@@ -34,7 +34,7 @@ class Expressions:
         return self._checked(row, row.source) if row.source else "."
 
     def selects_elements(self, node: Node) -> bool:
-        """A plain path needs none of the general machinery, and runs several times as fast."""
+        """Whether the source is a plain path, which can give nothing but elements."""
         return bool(_ELEMENTS.fullmatch(_row(node).source))
 
     def merges(self, node: Node) -> bool:
