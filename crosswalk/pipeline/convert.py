@@ -10,7 +10,9 @@ from crosswalk.formats import HUB, built_in
 from crosswalk.formats.base import Format
 from crosswalk.item import Context, Item, Job
 from crosswalk.output import Output
+from crosswalk.pipeline import policy
 from crosswalk.pipeline.checks import check_input, check_output, is_valid
+from crosswalk.pipeline.held import take_out
 from crosswalk.pipeline.routes import direct_table, next_table, target_format
 from crosswalk.pipeline.work import Work
 from crosswalk.results import Result, Values
@@ -19,8 +21,12 @@ from crosswalk.settings import Options
 
 def convert_item(job: Job, to: str, options: Options, output: Output) -> Result:
     work = Work(job, options, lenient=True)
+    target = target_format(options.library, to)
     with work.guarded(output):
-        _convert(work, target_format(options.library, to), output)
+        _convert(work, target, output)
+    source = built_in().get(job.format)
+    if source and policy.applies(source, target) and work.result.status != "withheld":
+        work.result.findings = policy.discreet(work.result.findings)
     return work.result
 
 
@@ -61,20 +67,44 @@ def map_item(item: Item, target: Format, context: Context) -> list[Leg]:
     """Apply the tables from an item's format to the target. The last leg holds the result."""
     library, known = context.options.library, built_in()
     start = known[item.format]
-    if start is target and target.name == HUB and not direct_table(library, start, target):
+    as_it_is = target.name == HUB or not target.archival
+    if start is target and as_it_is and not direct_table(library, start, target):
         return []
-    legs: list[Leg] = []
+    _prepare(item)
+    legs = _released(item, target, context) if policy.applies(start, target) else []
+    if legs and legs[-1].result.format == target.name and not direct_table(library, target, target):
+        return legs
     while True:
+        item = legs[-1].result if legs else item
         form = known[item.format]
-        form.annotate(item)
-        item.stamp()
         goal = target.choose(item) if form.name == HUB else target
         table = next_table(library, form, goal)
-        carrying = target.name == HUB or target.family == start.family
+        carrying = target.name == HUB or (target.archival and target.family == start.family)
         legs.append(apply(table, item, context, carrying=carrying))
         if table.target_format == goal.name:
             return legs
-        item = legs[-1].result
+        _prepare(legs[-1].result)
+
+
+def _prepare(item: Item) -> None:
+    built_in()[item.format].annotate(item)
+    item.stamp()
+
+
+def _released(item: Item, target: Format, context: Context) -> list[Leg]:
+    """The legs to what the access policy lets a catalog's table see. It judges the NEO3 form."""
+    library, form, hub = context.options.library, built_in()[item.format], built_in()[HUB]
+    if form is hub:
+        policy.screen(item, None, context)
+        held = take_out(item, target, context)
+        return [held] if held else []
+    leg = apply(next_table(library, form, hub), item, context, carrying=False)
+    _prepare(leg.result)
+    policy.screen(leg.result, leg, context)
+    if not direct_table(library, form, target):
+        return [leg]
+    policy.screen_source(leg)
+    return []
 
 
 def _companion(package: Item, form: Format, context: Context) -> Item:

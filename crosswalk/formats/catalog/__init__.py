@@ -1,0 +1,58 @@
+"""Catalog formats: Dublin Core, the SNU profiles, OAI-PMH harvests of them, and catalog.csv."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from crosswalk.findings import Problem, finding
+from crosswalk.formats.base import Format
+from crosswalk.formats.catalog import harvest, links, reader
+from crosswalk.formats.catalog.profiles import PROFILES, STRUCTURES
+from crosswalk.formats.catalog.spreadsheet import Spreadsheet
+from crosswalk.item import Context, Item, Job
+from crosswalk.results import Result
+from crosswalk.settings import Options
+from crosswalk.xmlio import CW, Head
+
+
+class Catalog(Format):
+    """One reader serves them all, since only a record's content settles its format."""
+
+    def read(self, context: Context) -> Item:
+        return reader.read(context)
+
+    def annotate(self, item: Item) -> None:
+        """`@cw:harvested` is the identifier in the OAI-PMH header."""
+        if item.extra:
+            item.root.set(CW + "harvested", item.extra)
+
+
+class SimpleDc(Catalog):
+    """Discovery files every catalog record under this format."""
+
+    def jobs_in_file(self, path: Path, head: Head, name: str) -> Iterable[Job] | None:
+        if head.name in harvest.ROOTS:
+            return harvest.jobs(self.name, path, name)
+        return [Job(self.name, path, name)] if reader.recognises(head) else None
+
+
+class Snu(Catalog):
+    def audit(self, item: Item, context: Context) -> str:
+        return links.fragment_of(item, context)
+
+    def review(self, results: Iterable[Result], options: Options) -> Iterable[Result]:
+        return links.review(results, options)
+
+    def choose(self, item: Item) -> Format:
+        if self.name.removeprefix("snu:") in STRUCTURES:
+            raise Problem(finding("profile-not-held", profile=self.name))
+        return self
+
+
+FORMATS = [
+    SimpleDc("oai_dc", "dc/oai_dc.xsd"),
+    Catalog("qdc", "dc/qualifieddc.xsd"),
+    Spreadsheet("csv", "csv/catalog.xsd"),
+    *(Snu(f"snu:{profile}", f"snu/{profile}.xsd") for profile in PROFILES),
+]

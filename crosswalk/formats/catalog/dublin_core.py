@@ -1,0 +1,57 @@
+"""Brings a Dublin Core record under one of two roots, whichever its producer used."""
+
+from __future__ import annotations
+
+from lxml import etree
+
+from crosswalk.formats.catalog.vocabulary import DC, DCTERMS, OAI_DC, XSI, prefixes
+from crosswalk.item import Item
+from crosswalk.xmlio import SPACE, Element, local_name, tag_of
+
+_SCHEME = XSI + "type"
+_SIMPLE = OAI_DC + "dc", prefixes("oai_dc", "dc")
+_QUALIFIED = "qualifieddc", prefixes("dc", "dcterms", "xsi")
+
+
+def is_dublin_core(root: Element) -> bool:
+    stated = any(tag_of(child).startswith((DC, DCTERMS)) for child in root)
+    return stated or root.tag in (_SIMPLE[0], _QUALIFIED[0])
+
+
+def item_of(source: Element) -> Item:
+    """A record is qualified if it says so, or uses a term or a scheme that simple DC lacks."""
+    qualified = local_name(source) in ("qualifieddc", "dcterms")
+    for child in source:
+        prefix, _, scheme = child.get(_SCHEME, "").rpartition(":")
+        if scheme and child.nsmap.get(prefix or None, DCTERMS[1:-1]) == DCTERMS[1:-1]:
+            child.set(_SCHEME, f"dcterms:{scheme}")
+        qualified = qualified or bool(scheme) or tag_of(child).startswith(DCTERMS)
+    tag, namespaces = _QUALIFIED if qualified else _SIMPLE
+    root = etree.Element(tag, dict(source.items()), namespaces)
+    root.attrib.pop(XSI + "schemaLocation", "")
+    root.text, root.sourceline = source.text, source.sourceline
+    root.extend(source)
+    return Item("qdc" if qualified else "oai_dc", root)
+
+
+def restore_spaces(record: Element, untidy: Element) -> None:
+    """Tidying trims the tags inside a value too, which would join `<i>two </i>words`.
+
+    `untidy` is the same record as it was written. Such spaces are put back outside the tags.
+    """
+    for value, written in zip(record, untidy.iterchildren(etree.Element), strict=True):
+        pairs = zip(value.iterdescendants(), written.iterdescendants(etree.Element), strict=True)
+        for tag, original in pairs:
+            text = original.text or ""
+            if text.lstrip(SPACE) != text:
+                _space_before(tag)
+            if not len(tag) and text.rstrip(SPACE) != text and (tag.tail or " ")[0] not in SPACE:
+                tag.tail = f" {tag.tail}"
+
+
+def _space_before(tag: Element) -> None:
+    previous, parent = tag.getprevious(), tag.getparent()
+    if previous is not None and previous.tail:
+        previous.tail = previous.tail.rstrip(SPACE) + " "
+    elif previous is None and parent is not None and parent.text:
+        parent.text = parent.text.rstrip(SPACE) + " "
