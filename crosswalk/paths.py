@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
+from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from crosswalk.xmlio import Element, local_name, tag_of
@@ -35,21 +35,17 @@ class Paths:
 
     def __init__(self, root: Element) -> None:
         self._prefix = tag_of(root).removesuffix(local_name(root))
-        self._exact = {root: "/" + local_name(root)}
+        self._exact: dict[Element | None, str] = {root: "/" + local_name(root)}
         self._plain = dict(self._exact)
+        self._positions: dict[Element, int] = {}
 
     def exact(self, element: Element, attribute: str | None = None) -> str:
         """`/Root/Child[2]/@name`. A name from another namespace reads `Q{namespace}name`."""
         known = self._exact
-        for parent in _unknown_parents(element, known):
-            tags = [tag_of(child) for child in parent]
-            seen: Counter[str] = Counter()
-            repeats = len(set(tags)) < len(tags)
-            for child, tag in zip(parent, tags, strict=True):
-                known[child] = f"{known[parent]}/{self._name(tag)}"
-                if repeats:
-                    seen[tag] += 1
-                    known[child] += f"[{seen[tag]}]" if seen[tag] > 1 else ""
+        for node in _unknown(element, known):
+            position = self._position(node)
+            step = self._name(tag_of(node)) + (f"[{position}]" if position > 1 else "")
+            known[node] = f"{known.get(node.getparent(), '')}/{step}"
         if attribute:
             return f"{known[element]}/@{'Q' * attribute.startswith('{')}{attribute}"
         return known[element]
@@ -57,19 +53,22 @@ class Paths:
     def plain(self, element: Element, attribute: str | None = None) -> str:
         """The same without positions and namespaces, so that paths can be counted across items."""
         known = self._plain
-        chain = []
-        node: Element | None = element
-        while node is not None and node not in known:
-            chain.append(node)
-            node = node.getparent()
-        path = "" if node is None else known[node]
-        for node in reversed(chain):
+        for node in _unknown(element, known):
+            path = known.get(node.getparent(), "")
             if not path.endswith("…"):
                 path += "/" + (local_name(node) if path.count("/") < _DEEPEST_PLAIN else "…")
             known[node] = path
+        path = known[element]
         if attribute and not path.endswith("…"):
             return f"{path}/@{attribute.rpartition('}')[2]}"
         return path
+
+    def _position(self, element: Element) -> int:
+        if element not in self._positions:
+            parent = element.getparent()
+            same = [element] if parent is None else parent.iterchildren(tag_of(element))
+            self._positions.update(zip(same, count(1)))
+        return self._positions[element]
 
     def _name(self, tag: str) -> str:
         if tag.startswith(self._prefix) and (self._prefix or tag[0] != "{"):
@@ -77,12 +76,13 @@ class Paths:
         return f"Q{tag}" if tag[0] == "{" else f"Q{{}}{tag}"
 
 
-def _unknown_parents(element: Element, known: dict[Element, str]) -> list[Element]:
-    parents = []
-    while element not in known and (parent := element.getparent()) is not None:
-        parents.append(parent)
-        element = parent
-    return parents[::-1]
+def _unknown(element: Element | None, known: dict[Element | None, str]) -> list[Element]:
+    """The element and its ancestors that have no path yet, from the top down."""
+    chain = []
+    while element is not None and element not in known:
+        chain.append(element)
+        element = element.getparent()
+    return chain[::-1]
 
 
 def steps_of(path: str, namespace: str) -> list[Step]:

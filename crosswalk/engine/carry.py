@@ -128,4 +128,4 @@ class _Carrier:
 
 def _verbatim(value: Value, targets: list[Value]) -> bool:
     text = text_of(value)
-    return any(text_of(target) == text for target in targets)
+    return text in map(text_of, targets)

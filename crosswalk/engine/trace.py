@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from itertools import repeat
 from urllib.parse import unquote
 
 from lxml import etree
@@ -15,7 +16,8 @@ from crosswalk.xmlio import CW, Element
 _TRACE = CW + "t"
 
 
-class Move(NamedTuple):
+@dataclass(slots=True)
+class Move:
     row: int
     state: str
     """`value`, `default` or `refused` for a value; `context` for a repeating container; `copy` or
@@ -29,7 +31,7 @@ def read_trace(
 ) -> tuple[list[Move], dict[Element, str]]:
     """The moves, and the payload key of each linked element. The result is left clean."""
     ids = result.get(CW + "ids", "").split()
-    elements = dict(zip(ids, source.iter(), strict=False))
+    values: dict[str, Value] = dict(zip(ids, zip(source.iter(), repeat(None)), strict=False))
     moves, links, refused = [], {}, []
     writes = program.writes
     for element in result.iter():
@@ -37,11 +39,10 @@ def read_trace(
             if name.startswith(_TRACE):
                 for entry in text.split(";"):
                     row, state, *named = entry.split()
-                    sources = [
-                        (elements[one], None) if one in elements else _attribute(elements, one)
-                        for one in named
-                        if one in elements or one.partition("@")[0] in elements
-                    ]
+                    sources = []
+                    for one in named:
+                        if value := values.get(one) or _attribute(values, one):
+                            sources.append(value)
                     number = int(row)
                     moves.append(Move(number, state, sources, (element, writes[number].attribute)))
                     if state == "refused" and name == _TRACE:
@@ -55,9 +56,10 @@ def read_trace(
     return moves, links
 
 
-def _attribute(elements: dict[str, Element], named: str) -> Value:
+def _attribute(values: dict[str, Value], named: str) -> Value | None:
+    """None for a node that the stylesheet made itself."""
     owner, _, name = named.partition("@")
-    return elements[owner], unquote(name)
+    return (values[owner][0], unquote(name)) if owner in values else None
 
 
 def remove(element: Element) -> None:
