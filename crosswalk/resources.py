@@ -61,6 +61,10 @@ class Library:
             }
         )
 
+    def is_own(self, table: Path) -> bool:
+        """Whether a table is the user's."""
+        return self.mappings is not None and table.is_relative_to(self.mappings)
+
     def schema(self, name: str) -> Path:
         """The file of a schema such as `neo3/Metadata.xsd`; a user's may lie in no subfolder."""
         own = [self.schemas / name, self.schemas / Path(name).name] if self.schemas else []

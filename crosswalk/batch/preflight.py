@@ -16,6 +16,19 @@ from crosswalk.settings import Options
 
 
 def check_options(options: Options) -> None:
+    check_names(options)
+    if options.library.mappings or options.library.schemas:
+        from crosswalk.pipeline.inventory import refuse_ignored
+
+        refuse_ignored(options)
+    if options.sign_key or options.sign_cert or options.trust:
+        from crosswalk.signatures import preflight
+
+        preflight(options)
+
+
+def check_names(options: Options) -> None:
+    """The codes and folders that the options name must exist."""
     for code in sorted(options.allow - catalogue().keys()):
         from difflib import get_close_matches
 
@@ -24,10 +37,6 @@ def check_options(options: Options) -> None:
     for folder in (options.library.mappings, options.library.schemas):
         if folder and not folder.is_dir():
             raise UsageError(finding("folder-missing", name=readable(str(folder))))
-    if options.sign_key or options.sign_cert or options.trust:
-        from crosswalk.signatures import preflight
-
-        preflight(options)
 
 
 def check_routes(discovered: Iterable[Found | Remark], target: Format, options: Options) -> None:

@@ -72,10 +72,12 @@ class Account:
         return [(code, count) for (its, code), count in ranked if its == level][:_CAUSES]
 
     def _next_step(self, summary: Summary) -> str:
-        if not len(summary):
+        if not len(summary) or self._causes["warning", "no-items"] == len(summary):
             return "next.nothing"
         if not summary.ok:
             return "next.failed" if summary.report else "next.invalid"
+        if self._causes["info", "already-done"] == len(summary):
+            return "next.done"
         if summary.counts["withheld"]:
             return "next.withheld"
         if self._levels["warning"] and summary.report:

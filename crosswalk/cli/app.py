@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from crosswalk.cli import runs
+from crosswalk.cli import mapping, runs, show
 from crosswalk.cli.console import Console, tolerate_any_encoding
 from crosswalk.cli.options import Lang
 from crosswalk.findings import Language, Problem, UsageError, finding
@@ -41,8 +41,11 @@ def _group() -> typer.Typer:
 def command_line(lang: Language) -> Any:
     app = _group()
     app.callback()(_crosswalk)
-    for command in (runs.convert, runs.validate, runs.restore):
+    for command in (runs.convert, runs.validate, runs.restore, show.show):
         app.command()(command)
+    app.add_typer(tools := _group(), name="mapping")
+    for tool in (mapping.list_, mapping.check, mapping.export, mapping.compile_, mapping.doc):
+        tools.command(tool.__name__.rstrip("_"))(tool)
     root = typer.main.get_command(app)
     _localise(root, "help", lang)
     return root

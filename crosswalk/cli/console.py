@@ -21,20 +21,28 @@ def tolerate_any_encoding() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
+def stop_writing(stream: TextIO) -> None:
+    """After a pipe has closed, Python itself must not trip over it when it flushes at exit."""
+    with contextlib.suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 class Console:
     def __init__(self, lang: Language, stream: TextIO | None = None) -> None:
         self.lang = lang
         self.make_room: Callable[[], None] = lambda: None
         """Called before each line, so that a progress line can step aside."""
+        self.unread = False
+        """Nobody reads any more. A run goes on nevertheless, and decides the exit status."""
         self._stream = stream or sys.stdout
 
     def line(self, words: str = "") -> None:
         self.make_room()
         try:
             print(visible(words), file=self._stream, flush=True)
-        except OSError:  # nobody reads any more, but the work goes on and decides the exit status
-            with contextlib.suppress(OSError):
-                os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+        except OSError:
+            self.unread = True
+            stop_writing(self._stream)
 
     def say(self, key: str, /, **details: object) -> None:
         self.line(text(self.lang, key, **details))

@@ -14,7 +14,7 @@ from crosswalk.cli import options as o
 from crosswalk.cli.account import Account
 from crosswalk.cli.console import Console
 from crosswalk.cli.progress import progress_line
-from crosswalk.findings import Language
+from crosswalk.findings import Language, UsageError
 from crosswalk.results import Result
 from crosswalk.texts import text, visible
 
@@ -52,7 +52,7 @@ def convert(
         include_restricted=include_restricted,
         sign_key=sign_key,
         sign_cert=sign_cert,
-        key_password=_password(sign_key, lang) if sign_key else None,
+        key_password=_password(sign_key, sign_cert, lang) if sign_key and sign_cert else None,
         check_signatures=check_signatures,
         trust=trust or (),
         lang=lang,
@@ -124,12 +124,18 @@ def _run(work: Callable[..., Summary], account: Account) -> None:
     raise typer.Exit(0 if summary.ok else 1)
 
 
-def _password(key: Path, lang: Language) -> str | None:
-    """An encrypted key's password: from the environment, or else asked for on a terminal."""
-    if not key.is_file() or b"ENCRYPTED" not in key.read_bytes():
-        return None
+def _password(key: Path, certificate: Path, lang: Language) -> str | None:
+    """From the environment, or else asked for on a terminal if the key turns out to need one."""
     password = os.environ.get("CROSSWALK_KEY_PASSWORD")
-    if password is None and sys.stdin and sys.stdin.isatty():
+    if password or not (sys.stdin and sys.stdin.isatty()):
+        return password
+    from crosswalk.signatures.keys import load_signer
+
+    try:
+        load_signer(key, certificate, None)
+    except UsageError as error:
+        if error.finding.code != "signature-password-missing":
+            raise
         question = visible(text(lang, "password", file=key))
         password = typer.prompt(question, hide_input=True, err=True)
     return password

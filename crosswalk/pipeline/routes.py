@@ -15,10 +15,10 @@ from crosswalk.resources import DATA, Library
 def formats(library: Library) -> dict[str, Format]:
     """The built-in formats, and each XML target that has a table `...-to-NAME` and a schema."""
     known = dict(built_in())
-    spelt = {_spelt(name) for one in known.values() for name in (one.name, one.family)}
+    taken = {spelt(name) for one in known.values() for name in (one.name, one.family)}
     for table in library.tables():
         name = table.partition("-to-")[2]
-        if name and name not in spelt:
+        if name and name not in taken:
             known[name] = Format(name, _schema_of(library, name))
     return known
 
@@ -35,7 +35,7 @@ def direct_table(library: Library, source: Format, target: Format) -> Table | No
     """`snu-article-to-neo3` serves one profile, and `snu-to-neo3` those that have no such table."""
     for start in dict.fromkeys((source.name, source.family)):
         for end in dict.fromkeys((target.name, target.family)):
-            if path := library.table(f"{_spelt(start)}-to-{_spelt(end)}"):
+            if path := library.table(f"{spelt(start)}-to-{spelt(end)}"):
                 return Table(path, source.schema, target.schema, target.name, target.spent)
     return None
 
@@ -51,7 +51,8 @@ def next_table(library: Library, source: Format, target: Format) -> Table:
     return table
 
 
-def _spelt(name: str) -> str:
+def spelt(name: str) -> str:
+    """A format's name as it stands in a table's."""
     return name.replace(":", "-")
 
 

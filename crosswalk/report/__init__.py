@@ -7,7 +7,7 @@ from pathlib import Path
 
 from crosswalk.output import Output
 from crosswalk.pages import render
-from crosswalk.report.spreadsheet import Spreadsheet, existing_parts, part_name
+from crosswalk.report.spreadsheet import Spreadsheet, part_name
 from crosswalk.report.tally import Tally
 from crosswalk.results import Result
 from crosswalk.settings import Options
@@ -17,14 +17,10 @@ REPORT_FILES = ("crosswalk-report.jsonl", PAGE, part_name(1))
 
 
 def write_reports(
-    results: Iterable[Result], folder: Path, options: Options, output: Output | None = None
+    results: Iterable[Result], folder: Path, options: Options, output: Output
 ) -> None:
-    """Write the page and the spreadsheet in one pass, and replace those of an earlier run.
-
-    A run passes its own `output`, since its journal knows which earlier reports are ours.
-    """
-    earlier = [] if output else existing_parts(folder)
-    output, tally = output or Output(folder, replaceable=[PAGE, *earlier]), Tally(options.lang)
+    """Write the page and the spreadsheet in one pass. Neither appears before both are whole."""
+    tally = Tally(options.lang)
     try:
         with Spreadsheet(output, options.lang) as sheet:
             for result in results:
@@ -36,5 +32,3 @@ def write_reports(
         output.commit()
     finally:
         output.discard()
-    for name in earlier[len(sheet.parts) :]:
-        (folder / name).unlink()

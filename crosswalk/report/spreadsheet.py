@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import codecs
 import csv
-import itertools
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
-from pathlib import Path
 
 from crosswalk.findings import Language, catalogue
 from crosswalk.output import Output
@@ -21,11 +19,6 @@ _COLUMNS = ("source", "status", "level", "code", "message", "file", "line", "pat
 
 def part_name(number: int) -> str:
     return "crosswalk-findings.csv" if number == 1 else f"crosswalk-findings-{number}.csv"
-
-
-def existing_parts(folder: Path) -> list[str]:
-    later = map(part_name, itertools.count(2))
-    return [part_name(1), *itertools.takewhile(lambda name: (folder / name).exists(), later)]
 
 
 class Spreadsheet(ExitStack):

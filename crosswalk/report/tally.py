@@ -101,7 +101,7 @@ class Tally:
             self._list(result)
         if result.findings:
             self._add_findings(result)
-        if result.status == "converted":
+        if result.status != "failed":
             self.values.update(vars(result.values))
             for fate, paths in self.paths.items():
                 paths.add(result.paths.get(fate, {}))

@@ -1,0 +1,36 @@
+"""Hands over a page or a stylesheet: to the file that -o names, or else to standard output."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+
+from crosswalk.cli.console import Console, stop_writing
+from crosswalk.findings import Language, UsageError, finding
+from crosswalk.names import readable
+
+_MARKS = (b'<meta name="generator" content="Crosswalk">', b"<!-- Compiled by Crosswalk")
+
+
+def deliver(data: bytes, file: Path | None, usual_name: str, lang: Language) -> None:
+    """The bytes are UTF-8, whatever the console's encoding. A folder gets the usual name."""
+    if file is None:
+        try:
+            sys.stdout.buffer.write(data)
+            sys.stdout.buffer.flush()
+        except BrokenPipeError:
+            stop_writing(sys.stdout)
+        return
+    file = file / usual_name if file.is_dir() else file
+    if file.is_file() and not _is_replaceable(file):
+        raise UsageError(finding("file-in-the-way", file=file))
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_bytes(data)
+    Console(lang).say("written", file=readable(str(file)))
+
+
+def _is_replaceable(file: Path) -> bool:
+    """Only an empty file or an earlier result is replaced, so a slip cannot cost a record."""
+    with file.open("rb") as stream:
+        head = stream.read(512)
+    return not head or any(mark in head for mark in _MARKS)

@@ -1,0 +1,129 @@
+"""The commands below `mapping`."""
+
+import sys
+from collections import Counter
+from dataclasses import replace
+from os.path import commonprefix
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from crosswalk.api import options_from
+from crosswalk.cli import options as o
+from crosswalk.cli.console import Console
+from crosswalk.cli.delivery import deliver
+from crosswalk.names import readable
+from crosswalk.resources import DATA
+from crosswalk.texts import text
+
+_LEVELS = ("info", "warning", "error")
+_PAGE = Path("crosswalk-mappings.html")
+
+
+def list_(
+    mappings: o.Mappings = None,
+    schemas: o.Schemas = None,
+    allow: o.Allow = None,
+    lang: o.Lang = "en",
+) -> None:
+    from crosswalk.mapping.routes import routes
+    from crosswalk.pipeline.inventory import uses
+
+    library = o.checked(mappings=mappings, schemas=schemas, allow=allow or ()).library
+    console = Console(lang)
+    for route in routes(library):
+        legs = " + ".join(_pattern([one.path.stem for one in tables]) for tables in route.legs)
+        console.line(f"{route.source:7} -> {route.target:7} {legs or text(lang, 'routes.repack')}")
+    console.line()
+    console.say("routes.tables")
+    for path in sorted({use.table.path for use in uses(library)}, key=lambda path: path.stem):
+        console.line(
+            f"  {path.stem:28} {readable(str(path)) if library.is_own(path) else ''}".rstrip()
+        )
+
+
+def _pattern(names: list[str]) -> str:
+    """A table's name, or the pattern of those among which the variant decides."""
+    if len(names) == 1:
+        return names[0]
+    ending = commonprefix([name[::-1] for name in names])[::-1]  # noqa: RUF071
+    return f"{commonprefix(names)}*{ending}"  # noqa: RUF071
+
+
+def check(
+    names: Annotated[list[str] | None, typer.Argument(metavar="NAME")] = None,
+    mappings: o.Mappings = None,
+    schemas: o.Schemas = None,
+    allow: o.Allow = None,
+    lang: o.Lang = "en",
+) -> None:
+    from crosswalk.batch.preflight import check_names
+    from crosswalk.mapping.check import check as check_tables
+    from crosswalk.mapping.choice import uses_named
+    from crosswalk.pipeline.inventory import uses
+
+    options = options_from({"mappings": mappings, "schemas": schemas, "allow": allow or ()})
+    check_names(options)
+    library = options.library
+    chosen = (
+        [use for name in names for use in uses_named(library, name)] if names else uses(library)
+    )
+    found, console = options.judge(check_tables(library, chosen)), Console(lang)
+    for one in sorted(found, key=lambda one: _LEVELS.index(one.level)):
+        file = Path(one.file)
+        console.finding("", replace(one, file=file.name) if file.is_relative_to(DATA) else one)
+    levels = Counter(one.level for one in found)
+    tables = len({use.table.path for use in chosen})
+    console.say("check.summary", tables=tables, **{level: levels[level] for level in _LEVELS})
+    console.say("next", step=text(lang, "next.check-failed" if levels["error"] else "next.check"))
+    raise typer.Exit(1 if levels["error"] else 0)
+
+
+def export(
+    output: o.Folder,
+    xlsx: Annotated[bool, typer.Option("--xlsx")] = False,
+    lang: o.Lang = "en",
+) -> None:
+    from crosswalk.mapping.export import export as export_tables
+
+    written = Counter(new for _, new in export_tables(output, workbooks=xlsx))
+    console, folder = Console(lang), readable(str(output))
+    console.say("export.written", count=written[True], folder=folder)
+    if written[False]:
+        console.say("export.kept", count=written[False])
+    console.say("next", step=text(lang, "next.export", folder=folder))
+
+
+def compile_(
+    name: Annotated[str, typer.Argument(metavar="NAME")],
+    file: o.File = None,
+    settings: o.Settings = None,
+    mappings: o.Mappings = None,
+    schemas: o.Schemas = None,
+    allow: o.Allow = None,
+    lang: o.Lang = "en",
+) -> None:
+    from crosswalk.mapping.choice import uses_named
+    from crosswalk.mapping.standalone import stylesheet
+
+    options = o.checked(settings=settings, mappings=mappings, schemas=schemas, allow=allow or ())
+    chosen = uses_named(options.library, name)
+    made = stylesheet(options.library, chosen, options.settings)
+    deliver(made.encode(), file, f"{chosen[0].table.path.stem}.xsl", lang)
+    if chosen[0].source.archival and not chosen[0].target.archival:
+        Console(lang, sys.stderr).say("compile.no-policy")
+
+
+def doc(
+    file: o.File = None,
+    mappings: o.Mappings = None,
+    schemas: o.Schemas = None,
+    allow: o.Allow = None,
+    lang: o.Lang = "en",
+) -> None:
+    from crosswalk.mapping.doc import document
+
+    options = o.checked(mappings=mappings, schemas=schemas, allow=allow or (), lang=lang)
+    on_screen = file is None and sys.stdout is not None and sys.stdout.isatty()
+    deliver(document(options), _PAGE if on_screen else file, _PAGE.name, lang)

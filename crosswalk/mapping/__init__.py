@@ -1,0 +1,1 @@
+"""Tools for the mapping tables: list, check, export, compile and document them."""

@@ -1,0 +1,70 @@
+"""Checks tables against their schemas, with no record at hand."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Sequence
+
+from crosswalk.engine.model import LABEL, Model
+from crosswalk.engine.plan import Node, arrange
+from crosswalk.engine.schema import load_schema
+from crosswalk.engine.table import read_table
+from crosswalk.findings import Finding, UsageError, finding
+from crosswalk.mapping.draft import Draft, draft_of
+from crosswalk.mapping.places import Place, path_to
+from crosswalk.mapping.survey import Survey, misplaced
+from crosswalk.mapping.unread import unread
+from crosswalk.pipeline.inventory import Use, ignored, uses
+from crosswalk.resources import Library
+
+
+def check(library: Library, chosen: Sequence[Use]) -> list[Finding]:
+    """Wrong rows, required targets with no row, and source elements that no row reads."""
+    found = list(ignored(library))
+    drafts = {use: draft_of(library, use.table) for use in chosen}
+    surveys = []
+    for use, draft in drafts.items():
+        found += draft.faults
+        if draft.stylesheet:
+            roots = arrange(draft.rows, load_schema(library, use.target.schema).model)
+            surveys.append(survey := Survey(load_schema(library, use.source.schema).model, roots))
+            for root in roots:
+                found += _rowless(use, root, "")
+            if library.mappings is None or _is_own(library, draft):
+                found += _unread(use, survey.model, unread(survey, draft.stylesheet))
+    files = {str(row.file) for draft in drafts.values() for row in draft.rows}
+    surveys += _other_surveys(library, [use for use in uses(library) if use not in drafts])
+    found += [one for one in misplaced(surveys) if one.file in files]
+    return list({(one.file, one.message): one for one in found}.values())
+
+
+def _other_surveys(library: Library, others: list[Use]) -> Iterator[Survey]:
+    """A shared row that finds nothing in the chosen tables may be meant for another."""
+    for use in others:
+        with contextlib.suppress(UsageError):
+            rows = read_table(library, use.table.path)
+            roots = arrange(rows, load_schema(library, use.target.schema).model)
+            yield Survey(load_schema(library, use.source.schema).model, roots)
+
+
+def _is_own(library: Library, draft: Draft) -> bool:
+    return any(library.is_own(row.file) for row in draft.rows)
+
+
+def _rowless(use: Use, node: Node, above: str) -> Iterator[Finding]:
+    path, content = f"{above}/{node.decl.name}", node.decl.content
+    if node.kind in ("copy", "carry"):
+        return
+    written = {child.decl.tag for child in node.of("element", "attribute")}
+    for decl in (*content.attributes.values(), *content.children.values()):
+        if decl.required and decl.tag not in written and not (decl.name == LABEL and node.label):
+            name = "@" * (decl.tag in content.attributes) + decl.title
+            yield finding("target-without-row", file=use.table.path, name=name, parent=path)
+    for child in node.of("element"):
+        yield from _rowless(use, child, path)
+
+
+def _unread(use: Use, model: Model, places: list[Place]) -> Iterator[Finding]:
+    for place in places:
+        label = f" ({place[-1].label})" if place[-1].label else ""
+        yield finding("source-unread", file=use.table.path, name=f"/{path_to(model, place)}{label}")

@@ -1,0 +1,26 @@
+"""Finds the tables that a name on the command line means."""
+
+from __future__ import annotations
+
+import difflib
+import re
+
+from crosswalk.findings import UsageError, finding
+from crosswalk.pipeline.inventory import Use, uses
+from crosswalk.pipeline.routes import spelt
+from crosswalk.resources import Library
+
+
+def uses_named(library: Library, name: str) -> list[Use]:
+    """`snu-to-neo3` means that table for every variant, and `snu-article-to-neo3` for one."""
+    wanted = spelt(re.sub(r"^.*[/\\]|\.(csv|xlsx)$", "", name))
+    known = uses(library)
+    if found := [use for use in known if wanted in (use.table.path.stem, name_of(use))]:
+        return found
+    names = sorted({use.table.path.stem for use in known})
+    nearest = ", ".join(difflib.get_close_matches(wanted, names, cutoff=0))
+    raise UsageError(finding("table-unknown", name=name, nearest=nearest))
+
+
+def name_of(use: Use) -> str:
+    return spelt(f"{use.source.name}-to-{use.target.name}")

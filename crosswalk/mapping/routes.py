@@ -1,0 +1,42 @@
+"""Every route between two formats, with the tables along it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from crosswalk.engine.transform import Table
+from crosswalk.formats import HUB
+from crosswalk.pipeline.inventory import Use, uses
+from crosswalk.resources import Library
+
+
+class Route(NamedTuple):
+    source: str
+    target: str
+    legs: tuple[tuple[Table, ...], ...]
+    """One leg, or two through the hub. Each has the tables among which the variant decides."""
+
+
+def routes(library: Library) -> Iterator[Route]:
+    """The variants of a family are listed as one, unless their routes differ in kind."""
+    direct: dict[tuple[str, str], list[Use]] = {}
+    for use in uses(library):
+        direct.setdefault((use.source.family, use.target.family), []).append(use)
+    for source in sorted({source for source, _ in direct}):
+        inward = direct.get((source, HUB), [])
+        for target in sorted({target for _, target in direct}):
+            own, outward = direct.get((source, target), []), direct.get((HUB, target), [])
+            served = {use.source for use in own}
+            others = [use for use in inward if use.source not in served]
+            if own:
+                names = ", ".join(sorted(one.name for one in served)) if others else source
+                yield Route(names, target, (_tables(own),))
+            if others and outward:
+                yield Route(source, target, (_tables(others), _tables(outward)))
+            elif source == target == HUB and not own:
+                yield Route(source, target, ())
+
+
+def _tables(among: list[Use]) -> tuple[Table, ...]:
+    return tuple({use.table.path: use.table for use in among}.values())
