@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import re
+import warnings
 from datetime import datetime
 from pathlib import Path
 
@@ -21,6 +22,9 @@ LARGEST_FILE = 1 << 22
 """Far more than a key, or a bundle of all public authorities."""
 
 _PEM = re.compile(rb"-----BEGIN (?:X509 )?(?:CERTIFICATE|PKCS7)-----([^-]*)-----END")
+
+# cryptography warns of negative serial numbers and long names, which older certificates do have.
+warnings.filterwarnings("ignore", category=UserWarning, module=r"crosswalk\.signatures\.")
 
 
 def parse(data: bytes) -> list[Certificate]:

@@ -14,7 +14,8 @@ from typing import TypeVar
 
 from cryptography import x509
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
-from cryptography.x509 import Certificate, ExtensionOID
+from cryptography.x509 import Certificate
+from cryptography.x509.oid import ExtensionOID
 
 from crosswalk.signatures import algorithms, certificates
 from crosswalk.signatures.certificates import read_file, refusal

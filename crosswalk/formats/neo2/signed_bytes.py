@@ -23,6 +23,7 @@ from crosswalk.formats.neo2.source import Source
 from crosswalk.xmlio import Element
 
 VERS, EXACT, C14N = "VERS V2", "exact bytes", "C14N"
+_BOTH = (False, True)
 
 Reading: TypeAlias = tuple[str, Iterable[bytes]]
 """A rule's name, and the bytes by that rule. Nothing is read until they are asked for."""
@@ -87,7 +88,7 @@ class SignedBytes:
         alone = xmlio.parse_own(etree.tostring(inside, encoding="unicode", with_tail=False))
         seen = set()
         # In place, lxml adds a stray xmlns="", and so it does for those who sign with it.
-        for node, comments, exclusive in itertools.product((alone, inside), *[(False, True)] * 2):
+        for node, comments, exclusive in itertools.product((alone, inside), _BOTH, _BOTH):
             with suppress(etree.C14NError):  # a relative namespace name has no canonical form
                 form = etree.tostring(
                     node, method="c14n", exclusive=exclusive, with_comments=comments

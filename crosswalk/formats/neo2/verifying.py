@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from cryptography.x509 import Certificate
+
 from crosswalk.formats.neo2.reader import BLOCKS
 from crosswalk.formats.neo2.signed_bytes import Reading, SignedBytes
 from crosswalk.formats.neo2.source import Source
@@ -70,7 +72,7 @@ class _Block:
                 return self._verified(signer, f"{rule}, {algorithm.name}")
         return self._failed("signature-unverified", "검증할 수 없음")
 
-    def _verified(self, signer: certificates.Certificate, method: str) -> Outcome:
+    def _verified(self, signer: Certificate, method: str) -> Outcome:
         context = self._context
         context.note("signature-valid", block=self._label, method=method, **self._facts)
         texts = (one.text or "" for one in self._block.iterfind("{*}CertificateBlock//*"))
