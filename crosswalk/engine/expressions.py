@@ -37,6 +37,10 @@ class Expressions:
         """Whether the source is a plain path, which can give nothing but elements."""
         return bool(_ELEMENTS.fullmatch(_row(node).source))
 
+    def converts(self, node: Node) -> bool:
+        """Whether the via has a step besides shared rows."""
+        return bool(_calls(_row(node)))
+
     def merges(self, node: Node) -> bool:
         """The members of a group say the same thing, so one target value stands for them all."""
         return _row(node).source.startswith("$group")
