@@ -122,7 +122,7 @@ class _Editor:
         root = self._forward.source.root
         while (parent := element.getparent()) is not None and parent is not root:
             decl = self._schema.decl(element)
-            if not (decl and decl.required) or len(parent.findall(element.tag)) > 1:
+            if not (decl and decl.required) or len(parent.findall(tag_of(element))) > 1:
                 break
             element = parent
         remove(element)
@@ -136,7 +136,7 @@ class _Editor:
             if present is None or repeats:
                 added = copy.deepcopy(step if repeats else _branch(step, made))
                 self._insert(parent, added)
-                self._holders[new, None] = next(added.iter(made.tag)), None
+                self._holders[new, None] = next(added.iter(tag_of(made))), None
                 return
             parent = present
         self._context.note("edit-unplaced", where=path_of(new), format=self._forward.source.format)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from lxml import etree
 
-from crosswalk.formats.catalog.vocabulary import DC, DCTERMS, OAI_DC, XSI, prefixes
+from crosswalk.formats.catalog.vocabulary import DC, DCTERMS, OAI_DC, XSI, under_new_root
 from crosswalk.item import Item
 from crosswalk.xmlio import SPACE, Element, local_name, tag_of
 
 _SCHEME = XSI + "type"
-_SIMPLE = OAI_DC + "dc", prefixes("oai_dc", "dc")
-_QUALIFIED = "qualifieddc", prefixes("dc", "dcterms", "xsi")
+_SIMPLE = OAI_DC + "dc", ("oai_dc", "dc")
+_QUALIFIED = "qualifieddc", ("dc", "dcterms", "xsi")
 
 
 def is_dublin_core(root: Element) -> bool:
@@ -26,11 +26,8 @@ def item_of(source: Element) -> Item:
         if scheme and child.nsmap.get(prefix or None, DCTERMS[1:-1]) == DCTERMS[1:-1]:
             child.set(_SCHEME, f"dcterms:{scheme}")
         qualified = qualified or bool(scheme) or tag_of(child).startswith(DCTERMS)
-    tag, namespaces = _QUALIFIED if qualified else _SIMPLE
-    root = etree.Element(tag, dict(source.items()), namespaces)
+    root = under_new_root(source, *(_QUALIFIED if qualified else _SIMPLE))
     root.attrib.pop(XSI + "schemaLocation", "")
-    root.text, root.sourceline = source.text, source.sourceline
-    root.extend(source)
     return Item("qdc" if qualified else "oai_dc", root)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import re
 from dataclasses import replace
 
@@ -46,17 +45,10 @@ def read(context: Context) -> Item:
 
 
 def item_of(record: Element, context: Context) -> Item | None:
-    """The item for a record's root element, wherever that stands."""
+    """The item for a record's root element, which gives up its children to it."""
     if snu.is_snu(record):
-        return snu.item_of(record if record.getparent() is None else _alone(record), context)
+        return snu.item_of(record, context)
     return dublin_core.item_of(record) if dublin_core.is_dublin_core(record) else None
-
-
-def _alone(record: Element) -> Element:
-    root = etree.Element("metadata", dict(record.items()))
-    root.text, root.sourceline = record.text, record.sourceline
-    root.extend(copy.copy(child) for child in record)
-    return root
 
 
 def _parse(piece: Piece, context: Context) -> Element:

@@ -8,7 +8,7 @@ import re
 from lxml import etree
 
 from crosswalk.formats.catalog.profiles import fitting_profiles, named_profile
-from crosswalk.formats.catalog.vocabulary import DC, DCTERMS, DCXML, LOCATION, SNU, SNUTERMS
+from crosswalk.formats.catalog.vocabulary import DC, DCTERMS, DCXML, LOCATION, SNU, SNUTERMS, under_new_root
 from crosswalk.item import Context, Item
 from crosswalk.xmlio import Element, local_name, tag_of
 
@@ -47,14 +47,16 @@ def is_snu(root: Element) -> bool:
     """Flat Dublin Core may have the root `metadata` too."""
     if local_name(root) != "metadata":
         return False
-    own = any("snu.ac.kr/metadata" in uri for one in root.iter() for uri in one.nsmap.values())
-    return own or named_profile(root) is not None
+    declared = (uri for one in root.iter() for uri in one.nsmap.values())
+    return named_profile(root) is not None or any("snu.ac.kr/metadata" in uri for uri in declared)
 
 
-def item_of(root: Element, context: Context) -> Item:
-    root.tag = "metadata"
-    for element in root.iterdescendants():
-        _respell(element, element.getparent() is root, context)
+def item_of(source: Element, context: Context) -> Item:
+    root = under_new_root(source, "metadata", ("dc", "dcterms", "dcxml", "snu", "snuterms", "xsi"))
+    for child in root:
+        _respell(child, True, context)
+        for element in child.iterdescendants() if len(child) else ():
+            _respell(element, False, context)
     if (profile := named_profile(root)) is None:
         profile, *others = fitting = fitting_profiles(root)
         if others:

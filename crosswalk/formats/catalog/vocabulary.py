@@ -1,5 +1,11 @@
 """The namespaces and names that catalog records are made of."""
 
+from collections.abc import Iterable
+
+from lxml import etree
+
+from crosswalk.xmlio import Element
+
 DC = "{http://purl.org/dc/elements/1.1/}"
 DCTERMS = "{http://purl.org/dc/terms/}"
 DCXML = "{http://purl.org/dc/xml/}"
@@ -22,6 +28,10 @@ _PREFIXES = {
 }
 
 
-def prefixes(*names: str) -> dict[str, str]:
-    """A namespace map with the customary prefixes."""
-    return {name: _PREFIXES[name][1:-1] for name in names}
+def under_new_root(source: Element, tag: str, prefixes: Iterable[str]) -> Element:
+    """A record's content, moved out of its envelope and given the customary prefixes."""
+    root = etree.Element(tag, dict(source.items()), {one: _PREFIXES[one][1:-1] for one in prefixes})
+    root.text = source.text
+    root.sourceline = source.sourceline  # type: ignore[misc]
+    root.extend(source)
+    return root
