@@ -90,12 +90,14 @@ def options_from(keywords: Keywords) -> Options:
 def _run(verb: Verb, inputs: Inputs, to: str, output: AnyPath | None, given: Keywords) -> Summary:
     _check(given)
     with closing(_runner(verb, given)) as runner:
-        from crosswalk.batch.commands import read_all, write_all
-
         timeout, progress = given.get("timeout") or TIMEOUT, given.get("progress")
         task = Task(verb, to, options_from(given), None, str(Path.cwd()), timeout)
         if output is None:
+            from crosswalk.batch.validating import read_all
+
             return read_all(_paths(inputs), task, runner, progress)
+        from crosswalk.batch.converting import write_all
+
         return write_all(_paths(inputs), _as_path(output), task, runner, progress)
 
 

@@ -8,7 +8,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, cast, get_args
 
 from crosswalk.batch.orders import Reply, Verb
 from crosswalk.batch.worker import READY
@@ -69,6 +69,22 @@ class Child:
                 pipe.close()
         code = self._process.wait()
         return f"signal {-code}" if code < 0 else f"exit status {code}"
+
+
+_early: dict[str, Child] = {}
+
+
+def start_early(arguments: Sequence[str]) -> None:
+    """Let the first worker of a command warm up while the command line is still being loaded."""
+    elsewhere = any(one.startswith(("--scheduler", "--help", "-h")) for one in arguments)
+    for verb in get_args(Verb):
+        if list(arguments[:1]) == [verb] and not elsewhere:
+            with contextlib.suppress(OSError):  # the run tries again, and says what is wrong
+                _early[verb] = Child(verb)
+
+
+def hire(verb: Verb) -> Child:
+    return _early.pop(verb, None) or Child(verb)
 
 
 def _search_path() -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import time
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -28,6 +29,7 @@ class Cluster:
         self._waiting: list[Order] = []
         self._flying: dict[Any, list[Order]] = {}
         self._landed: SimpleQueue[Any] = SimpleQueue()
+        self._staffed_at = time.monotonic()
         self._measure()
 
     def begin(self, task: Task) -> None:
@@ -44,6 +46,7 @@ class Cluster:
                 replies += self._replies(self._landed.get(timeout=_WAIT))
             except Empty:
                 self._measure()
+                self._refuse_to_wait_forever()
         while not self._landed.empty():
             replies += self._replies(self._landed.get())
         return replies
@@ -61,8 +64,15 @@ class Cluster:
             threads = sum(self._client.nthreads().values())
         except Exception as error:
             raise self._lost(error) from None
+        if threads:
+            self._staffed_at = time.monotonic()
         self._most_tasks = _TASKS_PER_THREAD * max(threads, 1)
         self.capacity = _BUNDLE * (self._most_tasks + 1)
+
+    def _refuse_to_wait_forever(self) -> None:
+        if time.monotonic() > self._staffed_at + self._task.timeout:
+            seconds = f"{self._task.timeout:.0f}"
+            raise Problem(finding("cluster-empty", address=self._address, seconds=seconds))
 
     def _submit(self) -> None:
         while self._waiting and len(self._flying) < self._most_tasks:

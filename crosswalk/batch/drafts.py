@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
-from crosswalk.output import Output
+from crosswalk.output import WORK_FOLDER, Output
+
+
+def drafts_in(folder: Path) -> Path:
+    return folder / WORK_FOLDER / "drafts"
 
 
 class Drafts(Output):
@@ -19,6 +26,26 @@ class Drafts(Output):
         self._drafts.clear()
         return list(self.ready)
 
+    def unflushed(self) -> tuple[str, ...]:
+        return ()
+
     def _draft(self, name: str) -> Path:
         draft = self._drafts[name] = self._temporary()
         return draft
+
+
+class UnflushedDrafts(Drafts):
+    """Leaves the flushing of its files to a `Flusher`."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__(folder)
+        self._files: list[str] = []
+
+    @contextmanager
+    def file(self, name: str) -> Iterator[BinaryIO]:
+        self._files.append(name)
+        with self._draft(name).open("xb", buffering=1 << 16) as stream:
+            yield stream
+
+    def unflushed(self) -> tuple[str, ...]:
+        return tuple(self.ready[name] for name in self._files if name in self.ready)

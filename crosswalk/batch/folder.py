@@ -15,8 +15,9 @@ import sqlite3
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from crosswalk.batch.journal import Journal
-from crosswalk.batch.stamps import output_stamp
+from crosswalk.batch.drafts import drafts_in
+from crosswalk.batch.journal import Journal, Written
+from crosswalk.batch.stamps import beginning, output_stamp
 from crosswalk.findings import Finding, Problem, UsageError, finding
 from crosswalk.names import on_disk, readable, safe_name
 from crosswalk.output import WORK_FOLDER
@@ -70,7 +71,7 @@ class Folder:
     def __init__(self, path: Path, journal: Journal) -> None:
         self.path = path
         self.journal = journal
-        self.drafts = path / WORK_FOLDER / "drafts"
+        self.drafts = drafts_in(path)
         self.written = False
         self._prefix = str(path).rstrip(os.sep) + os.sep
 
@@ -87,27 +88,31 @@ class Folder:
         return bool(owner and owner[1])
 
     def is_foreign(self, name: str) -> bool:
-        return os.path.lexists(self._final(name)) and not self.journal.owner(name)
+        if not os.path.lexists(self._final(name)):
+            return False
+        owner = self.journal.owner(name)
+        outputs = self.journal.outputs(owner[0]) if owner else []
+        return not any(one.name == name and self._resembles(one) for one in outputs)
 
     def intact(self, item: int) -> bool:
         try:
             outputs = self.journal.outputs(item)
-            return all(output_stamp(self._final(name)) == stamp for name, stamp in outputs)
+            return all(output_stamp(self._final(one.name)) == one.stamp for one in outputs)
         except OSError:
             return False
 
     def retire(self, item: int, *, keep: bool = False) -> list[Finding]:
         """Take an item's outputs away. One that someone has changed is never destroyed."""
         notes = []
-        for name, stamp in self.journal.outputs(item):
-            final = Path(self._final(name))
-            if (found := output_stamp(final)) is not None:
-                if keep or found != stamp:
-                    code = "output-outdated" if found == stamp else "output-altered"
-                    notes.append(finding(code, name=name, place=self._set_aside(name)))
-                else:
-                    self._remove(final)
-                self._prune(final.parent)
+        for output in self.journal.outputs(item):
+            name, final = output.name, Path(self._final(output.name))
+            stamp = output_stamp(final)
+            if stamp == output.stamp and not keep:
+                self._remove(final)
+            elif stamp is not None and self._resembles(output):
+                code = "output-outdated" if stamp == output.stamp else "output-altered"
+                notes.append(finding(code, name=name, place=self._set_aside(name)))
+            self._prune(final.parent)
             self.journal.disown(name)
         return notes
 
@@ -117,9 +122,10 @@ class Folder:
             if self.journal.owner(name):
                 raise Problem(finding("output-taken", name=name))
             self._refuse_foreign(name)
-        stamps = {name: output_stamp(f"{self.drafts}/{draft}") for name, draft in drafts.items()}
-        for name, stamp in stamps.items():
-            self.journal.own(item, name, stamp or "")
+        paths = {name: f"{self.drafts}/{draft}" for name, draft in drafts.items()}
+        outputs = [Written(n, output_stamp(p) or "", beginning(p)) for n, p in paths.items()]
+        for output in outputs:
+            self.journal.own(item, output)
 
     def numbered(self, name: str) -> str:
         """The name itself, or with a number if another item's output has it."""
@@ -160,6 +166,13 @@ class Folder:
         if os.path.lexists(final):
             raise Problem(finding("output-exists", name=name))
         return final
+
+    def _resembles(self, output: Written) -> bool:
+        """Whether what has the output's name now is that output, if altered, or another file."""
+        found = beginning(self._final(output.name))
+        if found is None or output.beginning is None:
+            return found is output.beginning
+        return output.beginning.startswith(found)
 
     def _final(self, name: str) -> str:
         return self._prefix + on_disk(name)

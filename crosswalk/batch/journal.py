@@ -35,7 +35,9 @@ CREATE TABLE results (
     source TEXT, status TEXT, format TEXT, text BLOB, fragment TEXT
 );
 CREATE INDEX restricted_results ON results (item) WHERE restricted;
-CREATE TABLE outputs (folded TEXT PRIMARY KEY, name TEXT, item INTEGER, stamp TEXT) WITHOUT ROWID;
+CREATE TABLE outputs (
+    folded TEXT PRIMARY KEY, item INTEGER, name TEXT, stamp TEXT, beginning BLOB
+) WITHOUT ROWID;
 CREATE INDEX outputs_of_item ON outputs (item);
 PRAGMA user_version = {VERSION};
 COMMIT;
@@ -61,6 +63,14 @@ class Earlier(NamedTuple):
     stamp: str
     options: str
     line: Line
+
+
+class Written(NamedTuple):
+    """An output as we left it."""
+
+    name: str
+    stamp: str
+    beginning: bytes | None
 
 
 class Journal:
@@ -137,9 +147,14 @@ class Journal:
     def forget_result(self, item: int) -> None:
         self._sql("DELETE FROM results WHERE item = ?", (item,))
 
-    def outputs(self, item: int) -> list[tuple[str, str]]:
-        """Names and stamps."""
-        return self._sql("SELECT name, stamp FROM outputs WHERE item = ?", (item,)).fetchall()
+    def blank_result(self, item: int) -> None:
+        """Keep only that there was one."""
+        blank = "options = '', text = x'', fragment = NULL"
+        self._sql(f"UPDATE results SET {blank} WHERE item = ?", (item,))
+
+    def outputs(self, item: int) -> list[Written]:
+        rows = self._sql("SELECT name, stamp, beginning FROM outputs WHERE item = ?", (item,))
+        return [Written(*row) for row in rows]
 
     def owner(self, name: str) -> tuple[int, bool] | None:
         """The item that has this output, and whether it is of this target."""
@@ -149,8 +164,11 @@ class Journal:
         ).fetchone()
         return (row[0], bool(row[1])) if row else None
 
-    def own(self, item: int, name: str, stamp: str | None) -> None:
-        self._sql("INSERT INTO outputs VALUES (?, ?, ?, ?)", (fold(name), name, item, stamp))
+    def own(self, item: int, output: Written) -> None:
+        self._sql(
+            "INSERT OR REPLACE INTO outputs VALUES (?, ?, ?, ?, ?)",
+            (fold(output.name), item, *output),
+        )
 
     def disown(self, name: str) -> None:
         self._sql("DELETE FROM outputs WHERE folded = ?", (fold(name),))

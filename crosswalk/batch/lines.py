@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from crosswalk.batch.orders import Line
 from crosswalk.findings import Finding, Language, finding
-from crosswalk.pipeline.work import cause_of
+from crosswalk.item import Job
+from crosswalk.pipeline.work import cause_of, source_of
 from crosswalk.report import jsonl
 from crosswalk.results import Result
 
@@ -25,6 +26,10 @@ def failed(result: Result, cause: Finding) -> Result:
     """The result of an item whose output could not be put in place after all."""
     findings = [*result.findings, cause]
     return replace(result, status="failed", outputs=[], findings=findings, fragment=None)
+
+
+def unfinished(job: Job, cause: Finding) -> Result:
+    return Result(source_of(job), "failed", job.format, findings=[cause], fragment=job.fragment)
 
 
 def cause(error: Exception) -> Finding:

@@ -47,10 +47,11 @@ class Outcome(NamedTuple):
     line: Line
     drafts: dict[str, str]
     """For each output's name, the name of its draft."""
+    unflushed: tuple[str, ...] = ()
 
 
 class Lost(NamedTuple):
-    """The worker crashed or hung on an item."""
+    """The worker crashed or hung on an item, or what it wrote did not reach the disk."""
 
     code: str
     cause: str

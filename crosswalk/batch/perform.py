@@ -5,20 +5,21 @@ from __future__ import annotations
 from pathlib import Path
 
 from crosswalk.batch.drafts import Drafts
-from crosswalk.batch.lines import packed
+from crosswalk.batch.lines import cause, packed, unfinished
 from crosswalk.batch.orders import Order, Outcome, Reply, Task
 from crosswalk.findings import UsageError
 from crosswalk.item import Job
 from crosswalk.results import Result
 
 
-def perform(task: Task, job: Job) -> Reply:
-    drafts = Drafts(task.folder or Path())
+def perform(task: Task, job: Job, kind: type[Drafts] = Drafts) -> Reply:
+    drafts, lang = kind(task.folder or Path()), task.options.lang
     try:
-        result = _result(task, job, drafts)
+        return Outcome(packed(_result(task, job, drafts), lang), drafts.ready, drafts.unflushed())
     except UsageError as error:
         return error
-    return Outcome(packed(result, task.options.lang), drafts.ready)
+    except Exception as error:
+        return Outcome(packed(unfinished(job, cause(error)), lang), {})
 
 
 def _result(task: Task, job: Job, drafts: Drafts) -> Result:

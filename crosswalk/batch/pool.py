@@ -5,11 +5,15 @@ from __future__ import annotations
 import os
 import threading
 from collections import deque
+from typing import TYPE_CHECKING
 
-from crosswalk.batch.child import Child
+from crosswalk.batch.child import Child, hire
 from crosswalk.batch.orders import Lost, Order, Reply, Task, Verb
 
-BYTES_PER_TIMEOUT = 50 * 2**20
+if TYPE_CHECKING:
+    from crosswalk.batch.flushing import Flusher
+
+_BYTES_PER_TIMEOUT = 50 * 2**20
 """An item gets the time limit once, and once more for each so many of its bytes."""
 
 _AHEAD = 12
@@ -30,8 +34,9 @@ class _Seat:
     def __init__(self) -> None:
         self.child: Child | None = None
         self.orders: deque[Order] = deque()
-        self.seconds_left: float | None = None
-        self.overdue = False
+        self.due: tuple[float, int] | None = None
+        """When the worker's time is up, and the number of the order that it is on."""
+        self.overdue: int | None = None
 
 
 class Pool:
@@ -47,12 +52,18 @@ class Pool:
         self._news = threading.Event()
         self._closed = threading.Event()
         self._failure: Exception | None = None
+        self._flusher: Flusher | None = None
         self._out = 0
+        self._clock = self._taken_at = 0.0
         self._grow()
         threading.Thread(target=self._watch, daemon=True).start()
 
     def begin(self, task: Task) -> None:
         self._task = task
+        if task.folder:
+            from crosswalk.batch.flushing import Flusher
+
+            self._flusher = Flusher(task.folder)
 
     def put(self, order: Order) -> None:
         with self._work:
@@ -65,14 +76,17 @@ class Pool:
     def take(self, wait: bool) -> list[tuple[int, Reply]]:
         if wait:
             self._news.wait(_TICK)
-            self._news.clear()
+        elif not self._news.is_set() and self._clock == self._taken_at:
+            return []
+        self._news.clear()
+        self._taken_at = self._clock
         if self._failure:
             from crosswalk.findings import Problem, finding
 
             raise Problem(finding("worker-unstartable", cause=self._failure))
         replies = [self._replies.popleft() for _ in range(len(self._replies))]
         self._out -= len(replies)
-        return replies
+        return self._flusher.flushed(replies) if self._flusher else replies
 
     def close(self) -> None:
         with self._work:
@@ -83,6 +97,8 @@ class Pool:
                 child.kill()
         for thread in self._threads:
             thread.join()
+        if self._flusher:
+            self._flusher.shutdown()
 
     def _grow(self) -> None:
         seat = _Seat()
@@ -103,30 +119,33 @@ class Pool:
 
     def _employ(self, seat: _Seat) -> None:
         """One worker's life. If it ends early, only the order that it was on is lost."""
-        child = seat.child = Child(self._verb)
-        seat.seconds_left, seat.overdue = _START_SECONDS, False
+        child = seat.child = hire(self._verb)
+        seat.due, seat.overdue = (self._clock + _START_SECONDS, -1), None
         try:
             if not self._closed.is_set():
                 child.wait_until_ready()
                 self._feed(seat, child)
         finally:
-            seat.seconds_left = None
-            ending = child.close()
-            if seat.orders:
-                order = seat.orders.popleft()
-                late = Lost("worker-hung", f"{self._limit(order):.0f}")
-                self._deliver(order, late if seat.overdue else Lost("worker-crashed", ending))
-                self._take_back(seat)
+            seat.due = None
+            self._blame(seat, child.close())
+            self._take_back(seat)
+
+    def _blame(self, seat: _Seat, ending: str) -> None:
+        if seat.orders and seat.overdue is None:
+            self._deliver(seat.orders.popleft(), Lost("worker-crashed", ending))
+        elif seat.orders and seat.overdue == seat.orders[0].number:
+            order = seat.orders.popleft()
+            self._deliver(order, Lost("worker-hung", f"{self._limit(order):.0f}"))
 
     def _feed(self, seat: _Seat, child: Child) -> None:
         briefed = False
         while True:
-            idle, seat.seconds_left = not seat.orders, None
+            idle, seat.due = not seat.orders, None
             fresh = self._top_up(seat)
-            if self._closed.is_set() or seat.overdue or (idle and not child.alive):
+            if self._closed.is_set() or (idle and not child.alive):
                 self._take_back(seat)
                 return
-            seat.seconds_left = self._limit(seat.orders[0])
+            seat.due = self._clock + self._limit(seat.orders[0]), seat.orders[0].number
             if fresh:
                 child.send(([] if briefed else [self._task]) + [order.job for order in fresh])
                 briefed = True
@@ -163,14 +182,14 @@ class Pool:
             self._news.set()
 
     def _limit(self, order: Order) -> float:
-        return self._task.timeout * (1 + order.size / BYTES_PER_TIMEOUT)
+        return self._task.timeout * (1 + order.size / _BYTES_PER_TIMEOUT)
 
     def _watch(self) -> None:
-        """Counts ticks and not the clock, so that a suspended run does not fail its items."""
+        """Time is counted in ticks, so that a suspended run does not fail its items."""
         while not self._closed.wait(_TICK):
+            self._clock += _TICK
             for seat in self._seats:
-                if (left := seat.seconds_left) is not None and seat.child:
-                    seat.seconds_left = left - _TICK
-                    if left <= 0:
-                        seat.overdue = True
-                        seat.child.kill()
+                child, due = seat.child, seat.due
+                if child and due and due[0] + _TICK < self._clock:
+                    seat.overdue = due[1]
+                    child.kill()

@@ -8,14 +8,13 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from crosswalk.batch.discovery import Found, Remark
-from crosswalk.batch.lines import packed, unpacked
+from crosswalk.batch.lines import packed, unfinished, unpacked
 from crosswalk.batch.orders import Line, Lost, Order, Outcome, Reply, Runner, Task
 from crosswalk.batch.stamps import Sources, Stamp
 from crosswalk.batch.store import Store
 from crosswalk.findings import Finding, UsageError, finding
 from crosswalk.item import Job
 from crosswalk.names import readable
-from crosswalk.pipeline.work import source_of
 from crosswalk.results import Result, Status
 
 Progress = Callable[[Result], None]
@@ -124,10 +123,7 @@ class Run:
         if isinstance(reply, UsageError):
             raise reply
         if isinstance(reply, Lost):
-            findings = [finding(reply.code, cause=reply.cause)]
-            result = Result(source_of(job), "failed", job.format, [], findings)
-            result.fragment = job.fragment
-            return Outcome(self.pack(result), {})
+            return Outcome(self.pack(unfinished(job, finding(reply.code, cause=reply.cause))), {})
         return reply
 
     def _settle_batch(self) -> None:

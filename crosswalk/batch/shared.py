@@ -32,7 +32,7 @@ def withdraw_restricted(run: Writing) -> None:
     notes: list[Finding] = []
     for item in run.journal.restricted():
         notes += run.folder.retire(item)[: max(0, 10 - len(notes))]
-        run.journal.forget_result(item)
+        run.journal.blank_result(item)
         count += 1
     if count:
         for all_targets in (False, True):
@@ -40,6 +40,16 @@ def withdraw_restricted(run: Writing) -> None:
         run.journal.commit()
     if notes:
         run.note(readable(str(run.folder.path)), notes)
+
+
+def report_withdrawn(run: Writing) -> None:
+    """Tell of the items whose outputs were withdrawn, and that this run has not come by."""
+    for item in run.journal.restricted():
+        if earlier := run.journal.earlier(item):
+            source, findings = earlier.line.source, [finding("output-withdrawn")]
+            result = Result(source, "withheld", earlier.line.format, findings=findings)
+            run.record(next(run.numbers), run.pack(result))
+        run.journal.forget_result(item)
 
 
 def collect(run: Writing, target: Format, inputs: Mapping[Path, Path]) -> None:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from crosswalk.item import Job
 from crosswalk.settings import Options
 
+_BEGINNING = 8
 _NO_BEARING = ("lang", "key_password", "receipts", "started")
 """Options that do not change what becomes of an item. Every other one does."""
 
@@ -46,6 +47,15 @@ def output_stamp(path: str | Path) -> str | None:
         return _stamp(path, os.lstat(path), inode_change=False).text
     except (FileNotFoundError, NotADirectoryError):
         return None
+
+
+def beginning(path: str | Path) -> bytes | None:
+    """A file's first bytes; None for a directory. They tell a damaged output from another file."""
+    mode = os.lstat(path).st_mode
+    if not stat.S_ISREG(mode):
+        return None if stat.S_ISDIR(mode) else b"neither a file nor a directory"
+    with open(path, "rb", buffering=0) as file:  # noqa: PTH123
+        return file.read(_BEGINNING)
 
 
 def options_stamp(options: Options) -> str:
@@ -96,8 +106,10 @@ def _content(path: Path | None) -> str:
 
 def _plain(value: object) -> object:
     """The value in a form whose `repr` is the same in every process."""
-    if value is None or isinstance(value, str | bytes | int | float | Path):
+    if value is None or isinstance(value, str | bytes | int | float):
         return value
+    if isinstance(value, Path):  # a source may move, or be named from another folder
+        return value.name
     if isinstance(value, list | tuple):
         return [_plain(one) for one in value]
     if isinstance(value, Mapping):

@@ -77,11 +77,12 @@ def _die_with_parent() -> None:
 
 
 def _serve(inbox: SimpleQueue[Any], replies: BinaryIO) -> None:
+    from crosswalk.batch.drafts import UnflushedDrafts
     from crosswalk.batch.perform import perform
 
     task = inbox.get()
     with contextlib.suppress(OSError):  # a cluster's machine may lack it; full paths still work
         os.chdir(task.cwd)
     while True:
-        replies.write(pickle.dumps(perform(task, inbox.get())))
+        replies.write(pickle.dumps(perform(task, inbox.get(), UnflushedDrafts)))
         replies.flush()

@@ -1,8 +1,12 @@
 """The command line: options and printing."""
 
+import sys
+
+from crosswalk.batch.child import start_early
+
 
 def main() -> None:
-    # Every worker process imports this module again, and needs none of the commands.
+    start_early(sys.argv[1:])
     from crosswalk.cli.app import run
 
     run()

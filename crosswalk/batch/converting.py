@@ -1,4 +1,4 @@
-"""A whole run, from the inputs to the summary."""
+"""A whole run of `convert` or `restore`, from the inputs to the summary."""
 
 from __future__ import annotations
 
@@ -14,26 +14,13 @@ from crosswalk.batch.folder import held
 from crosswalk.batch.lines import cause
 from crosswalk.batch.orders import Runner, Task
 from crosswalk.batch.preflight import check_options, check_routes
-from crosswalk.batch.review import review
-from crosswalk.batch.run import Progress, Run
+from crosswalk.batch.run import Progress
 from crosswalk.batch.summary import Summary
 from crosswalk.batch.writing import Writing
 from crosswalk.findings import Finding, Problem, UsageError, finding
 from crosswalk.formats.base import Format
 from crosswalk.names import readable
 from crosswalk.report import jsonl
-
-
-def read_all(paths: list[Path], task: Task, runner: Runner, progress: Progress | None) -> Summary:
-    inputs = real_inputs(paths)
-    check_options(task.options)
-    run = Run(task, runner, progress)
-    try:
-        run.work(discover(inputs, None))
-        review(run)
-    except sqlite3.Error as error:
-        raise Problem(cause(error)) from None
-    return Summary(run.store.counts, run.store)
 
 
 def write_all(
@@ -71,6 +58,8 @@ def _write(run: Writing, runner: Runner, inputs: dict[Path, Path], target: Forma
             shared.withdraw_restricted(run)
         run.work(discover(inputs, run.folder.path))
         runner.close()
+        if not run.options.include_restricted:
+            shared.report_withdrawn(run)
         if target:
             shared.collect(run, target, inputs)
         shared.write_all_reports(run, for_people=True)

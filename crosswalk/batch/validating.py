@@ -1,21 +1,39 @@
-"""After validating: each family's checks across all of its items."""
+"""A whole run of `validate`: every item, then each family's checks across its items."""
 
 from __future__ import annotations
 
 import functools
+import sqlite3
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
+from crosswalk.batch.discovery import discover, real_inputs
 from crosswalk.batch.lines import cause, unpacked
-from crosswalk.batch.run import Run
+from crosswalk.batch.orders import Runner, Task
+from crosswalk.batch.preflight import check_options
+from crosswalk.batch.run import Progress, Run
 from crosswalk.batch.store import Rereadable, Store
-from crosswalk.findings import UsageError
+from crosswalk.batch.summary import Summary
+from crosswalk.findings import Problem, UsageError
 from crosswalk.formats import built_in
 from crosswalk.formats.base import Format
 from crosswalk.results import Result
 
 
-def review(run: Run) -> None:
+def read_all(paths: list[Path], task: Task, runner: Runner, progress: Progress | None) -> Summary:
+    inputs = real_inputs(paths)
+    check_options(task.options)
+    run = Run(task, runner, progress)
+    try:
+        run.work(discover(inputs, None))
+        _review(run)
+    except sqlite3.Error as error:
+        raise Problem(cause(error)) from None
+    return Summary(run.store.counts, run.store)
+
+
+def _review(run: Run) -> None:
     families = {form.family: form for form in reversed(built_in().values())}
     verdicts = Store()  # kept apart until the end, since a review may read the results again
     for family in sorted(run.store.families() & families.keys()):
