@@ -79,6 +79,14 @@
         contains($trace, ' value') or ($defaults-count and contains($trace, ' default'))"/>
   </xsl:function>
 
+  <!-- A container may also repeat for plain values, such as the words of a list. -->
+  <xsl:function name="cw:has-content" as="xs:boolean">
+    <xsl:param name="item" as="item()"/>
+    <xsl:sequence select="
+      not($item instance of element())
+      or $item/descendant::text() or $item/descendant-or-self::*/@*[name() ne 'KDN']"/>
+  </xsl:function>
+
   <!-- The context of a required element that has no source, so that its defaults apply. -->
   <xsl:variable name="cw:nothing" as="element()"><cw:nothing/></xsl:variable>
 
