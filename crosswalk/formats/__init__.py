@@ -11,6 +11,7 @@ HUB = "neo3"
 _FAMILIES = (
     "neo2",
     "neo3",
+    "cards",
     "catalog",
 )
 

@@ -1,0 +1,101 @@
+"""NAK 29-1: the cards that a business system transfers, with their start and end files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from crosswalk.findings import finding
+from crosswalk.formats.base import Format
+from crosswalk.formats.cards import filenames, jobs, reader, spelling
+from crosswalk.formats.cards.assembly import assemble
+from crosswalk.formats.cards.filenames import DOCUMENT, FOLDER, KINDS, NOTICES, PART, START
+from crosswalk.formats.cards.receipts import write_receipts
+from crosswalk.formats.cards.writer import CardWriter
+from crosswalk.item import Context, Item, Job
+from crosswalk.names import readable
+from crosswalk.output import Output
+from crosswalk.results import Halt, Result
+from crosswalk.settings import Options
+from crosswalk.xmlio import Head
+
+_SUBTYPES = {
+    "메모보고": "memo",
+    "지시사항": "order",
+    "회의안건": "agenda",
+    "전자심의": "agenda",
+}
+
+
+class _Family(Format):
+    archival = True
+    writer = CardWriter
+
+    def review(self, results: Iterable[Result], options: Options) -> Iterable[Result]:
+        if options.receipts is None:
+            return ()
+        return list(write_receipts(results, options.receipts, options.lang))
+
+    def collect(self, results: Iterable[Result], output: Output, options: Options) -> None:
+        assemble(results, output, options)
+
+
+class Card(_Family):
+    """One kind of card, or a separately registered part of a document card."""
+
+    def __init__(self, kind: str) -> None:
+        super().__init__(f"cards:{kind}", f"cards/{kind}.xsd")
+        needed = {FOLDER: [], PART: [DOCUMENT, FOLDER]}.get(kind, [FOLDER])
+        self.companions = tuple(f"cards:{other}" for other in needed)
+
+    def read(self, context: Context) -> Item:
+        return reader.read_card(context)
+
+    def audit(self, item: Item, context: Context) -> None:
+        reader.audit(item, context)
+
+    def annotate(self, item: Item) -> None:
+        reader.annotate(item)
+
+
+class Notice(_Family):
+    """A start file, an end file or a receipt by itself. It can be validated, and is no record."""
+
+    def read(self, context: Context) -> Item:
+        return reader.read_notice(context)
+
+    def annotate(self, item: Item) -> None:
+        raise Halt("skipped", finding("not-a-card"))
+
+
+class Cards(_Family):
+    """Transfers as a whole: this one finds them, and as a target picks each record's card."""
+
+    def jobs_in_folder(self, folder: Path, name: str) -> Iterable[Job | Path] | None:
+        return jobs.jobs_in_transfers(folder, name) if jobs.holds_transfer(folder) else None
+
+    def jobs_in_file(self, path: Path, head: Head, name: str) -> Iterable[Job] | None:
+        named = filenames.parse(readable(path.name))
+        if spelling.looks_like_card(head) or (named and named.role in KINDS and not head.name):
+            return jobs.jobs_in_card(path, name)
+        if spelling.looks_like_notice(head):
+            return [Job(f"cards:{START}", path, name)]
+        return None
+
+    def choose(self, item: Item) -> Format:
+        package = item.root
+        if package.find("*/{*}ObjectContent/{*}File") is not None:
+            return _CARDS[FOLDER]
+        if package.xpath("*/*/*/*/*/*[local-name() = 'RelationID'][. = 'parent-card']"):
+            return _CARDS[PART]
+        stated = package.iterfind(".//{*}ObjectSubType"), package.iterfind(".//{*}AlternativeType")
+        kinds = (_SUBTYPES.get(one.text or "") for elements in stated for one in elements)
+        return _CARDS[next(filter(None, kinds), DOCUMENT)]
+
+
+_CARDS = {kind: Card(kind) for kind in (*KINDS, PART)}
+FORMATS = [
+    Cards("cards", f"cards/{DOCUMENT}.xsd"),
+    *_CARDS.values(),
+    *(Notice(f"cards:{role}", f"cards/{role}.xsd") for role in NOTICES),
+]

@@ -1,0 +1,54 @@
+"""The dates of a card: digits in the standard, and often spelt with dots or dashes."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from datetime import datetime
+
+from crosswalk.xmlio import Element, tag_of
+
+_ENDINGS = ("_dtime", "_dt", "_date", "_creat_yyyy")
+_DIGITS = re.compile(r"([0-9]{4})" + r"([0-9]{2})" * 2 + r"(?:([0-9]{2})([0-9]{2})([0-9]{2})?)?")
+_SPELT = re.compile(
+    r"(\d{4}) ?[-./년 ] ?(\d\d?) ?[-./월 ] ?(\d\d?) ?[.일]?(?: ?\([월화수목금토일]\))?"
+    r"(?:[T ] ?(오전|오후)? ?(\d\d?) ?[:시.] ?(\d\d?) ?[:분.]?(?: ?(\d\d?)(?:\.0+)?초?)? ?([AP]M)?)?"
+    r"(?: ?\+09:?00)?",
+    re.ASCII,
+)
+
+
+def dates_in(root: Element) -> Iterator[Element]:
+    """The date fields that hold something. An order's `opin_dtime` is the text of its plan."""
+    plans = root.findall("*/order_info/opin_dtime")
+    for element in root.iter():
+        if element.text and tag_of(element).endswith(_ENDINGS) and element not in plans:
+            yield element
+
+
+def is_date(digits: str) -> bool:
+    """Whether 8, 12 or 14 digits name a day or a moment that exists."""
+    if not (match := _DIGITS.fullmatch(digits)):
+        return False
+    year, month, day, hour, minute, second = map(int, match.groups("0"))
+    try:
+        datetime(year, month, day, hour, minute, second)
+    except ValueError:
+        return False
+    return True
+
+
+def as_digits(text: str) -> str | None:
+    """`2019. 4. 2. 10:30` gives `20190402103000`. The year must come first."""
+    text = " ".join(unicodedata.normalize("NFKC", text).split())
+    if match := _SPELT.fullmatch(text):
+        year, month, day, before, hour, minute, second, after = match.groups("")
+        digits = year + month.zfill(2) + day.zfill(2)
+        if half := before or after:
+            hour = str(int(hour) % 12 + 12 * (half in ("오후", "PM")))
+        if hour:
+            digits += hour.zfill(2) + minute.zfill(2) + second.zfill(2)
+    else:
+        digits = re.sub(r"(?<=^[0-9]{8})[T ]|:", "", text)
+    return digits if is_date(digits) else None

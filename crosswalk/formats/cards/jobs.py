@@ -1,0 +1,147 @@
+"""Turns a folder of transfers, or a lone card, into one job for each record."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+from crosswalk.findings import Finding, Problem, finding
+from crosswalk.formats.cards import filenames, spelling
+from crosswalk.formats.cards.attachments import files_in
+from crosswalk.formats.cards.facts import Facts, Joined, parts_of
+from crosswalk.formats.cards.filenames import DOCUMENT, FOLDER, FRAME, KINDS, PART, RECEIPTS, START
+from crosswalk.formats.cards.index import Entry, Index
+from crosswalk.formats.cards.receipts import ticket
+from crosswalk.formats.cards.transfer import Checked, Transfer
+from crosswalk.item import Job
+from crosswalk.names import on_disk, readable, safe_name
+from crosswalk.output import WORK_FOLDER
+
+_OF_THE_CARD = ("card-repeated", "card-misnamed", "folder-unknown")
+_MOST_STRAYS = 1000
+_ROOM = 24
+"""Bytes of a name that stay free for a part's number, a suffix and a number."""
+
+
+def holds_transfer(folder: Path) -> bool:
+    try:
+        with os.scandir(folder) as entries:
+            names = (entry.name for entry in entries if "_trans_" in entry.name.lower())
+            parsed = (filenames.parse(name) for name in names if (folder / name).is_file())
+            return any(named and named.role not in RECEIPTS for named in parsed)
+    except OSError:
+        return False  # the usual search reports it
+
+
+def jobs_in_transfers(folder: Path, under: str) -> Iterator[Job | Path]:
+    """The jobs of every transfer in a folder, and then the entries that belong to none."""
+    with closing(Index(folder)) as index:
+        strays = list(_strays(index))
+        for transfer_id in index.transfers:
+            transfer = Transfer(index, transfer_id)
+            if not transfer.loose:
+                transfer.whole.findings += strays
+            strays = []
+            yield from _jobs(transfer, under)
+        yield from index.unclaimed()
+
+
+def _strays(index: Index) -> Iterator[Finding]:
+    names = (
+        readable(path.name)
+        for path in index.unclaimed()
+        if path.name != WORK_FOLDER and not filenames.parse(path.name) and not holds_transfer(path)
+    )
+    yield from (finding("file-stray", name=name) for name in islice(names, _MOST_STRAYS))
+    if more := sum(1 for _ in names):
+        yield finding("more-strays", count=f"{more:,}")
+
+
+def _jobs(transfer: Transfer, under: str) -> Iterator[Job]:
+    """The first job also reports on the transfer as a whole, so that a clean one adds no item."""
+    checked = transfer.whole
+    for kind in KINDS:
+        for card in transfer.files(kind):
+            job = _job(transfer, card, under, checked)
+            yield job
+            yield from _parts(job, len(card.records) - 1)
+            checked = Checked()
+    if checked is transfer.whole:
+        first = next(one for role in FRAME for one in transfer.files(role))
+        yield Job(
+            f"cards:{START}",
+            first.path,
+            f"{under}/{START}",
+            findings=tuple(checked.findings),
+            fragment=ticket(transfer, first.name, ""),
+        )
+
+
+def _job(transfer: Transfer, card: Entry, under: str, checked: Checked) -> Job:
+    index = transfer.index
+    folder = index.find(transfer.id, FOLDER, card.folder_key)
+    checked.findings += transfer.check_card(card, folder)
+    members = _members(transfer, card, checked) if card.role == FOLDER else []
+    attached = index.attachment_folder(card) if card.role != FOLDER else None
+    joined = Joined(
+        folder=(folder.facts or None) if folder else None,
+        members=members,
+        transfer=transfer.facts,
+        start=transfer.kept_start,
+        files=files_in(attached) if attached else (),
+        notices=tuple(checked.notices),
+    )
+    named = card.named.card_id if card.named and card.role == FOLDER else ""
+    return Job(
+        f"cards:{card.role}",
+        card.path,
+        f"{under}/{safe_name(readable(card.path.stem), room=_ROOM)}",
+        data=joined,
+        findings=tuple(checked.findings),
+        also=(*joined.files, *filter(None, [joined.start])),
+        fragment=ticket(transfer, card.name, card.facts.get("folder_id", named)),
+    )
+
+
+def _members(transfer: Transfer, folder: Entry, checked: Checked) -> list[Facts]:
+    members: list[Facts] = []
+    found: Counter[str] = Counter()
+    for card in transfer.index.members(transfer.id, folder.key):
+        found.update({card.role: 1, PART: len(card.records) - 1})
+        members += [] if card.repeats else card.records
+    transfer.check_folder(folder, found, checked)
+    return members
+
+
+def _parts(card: Job, count: int) -> Iterator[Job]:
+    """A part shares the faults of its card's name and place, and none of its files."""
+    for place in range(1, count + 1):
+        yield Job(
+            f"cards:{PART}",
+            card.path,
+            f"{card.name}-{place}",
+            part=str(place),
+            data=replace(card.data, files=(), notices=()),
+            findings=tuple(one for one in card.findings if one.code in _OF_THE_CARD),
+        )
+
+
+def jobs_in_card(path: Path, name: str) -> Iterator[Job]:
+    """A card that was named by itself. Only its attachment folder is looked for beside it."""
+    try:
+        root = spelling.read(path)
+    except (Problem, OSError):  # the worker reports it
+        yield Job(f"cards:{DOCUMENT}", path, name, data=Joined())
+        return
+    named = filenames.parse(readable(path.name))
+    files = files_in(path.parent / on_disk(safe_name(spelling.card_id(root))))
+    joined = Joined(transfer={"orgcode": named.department} if named else {}, files=files)
+    kind = spelling.role_of(root)
+    job = Job(f"cards:{kind if kind in KINDS else DOCUMENT}", path, name, data=joined, also=files)
+    yield job
+    yield from _parts(job, len(parts_of(root)))

@@ -1,0 +1,102 @@
+"""Reads one card, or one separately registered part of it, with what its transfer adds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from lxml import etree
+
+from crosswalk.findings import Finding, Problem, finding
+from crosswalk.formats.cards import attachments, dates, spelling
+from crosswalk.formats.cards.facts import Facts, Joined, facts_of, parts_of, records_in, show
+from crosswalk.formats.cards.filenames import FOLDER, KINDS, NOTICES, PART
+from crosswalk.item import Context, FilePayload, Item
+from crosswalk.names import readable
+from crosswalk.xmlio import Element, local_name
+
+KEPT = "source/"
+"""Where a package keeps the start file of the transfer that it came in."""
+
+
+@dataclass(frozen=True)
+class _Known:
+    card: Facts
+    members: list[Facts]
+    joined: Joined
+
+
+def read_card(context: Context) -> Item:
+    job = context.job
+    root = spelling.read(job.path, context.findings.append)
+    if (kind := spelling.role_of(root)) not in KINDS:
+        raise Problem(context.finding("format-unrecognised", root, root=root.tag))
+    joined: Joined = job.data
+    facts = facts_of(root)
+    parts = records_in(root, facts)[1:]
+    if job.part:
+        known = _Known({**facts, **_chosen(parts, job.part)}, [], joined)
+        item = Item(f"cards:{PART}", _part(root, int(job.part)), extra=known)
+    else:
+        item = Item(f"cards:{kind}", root, extra=_Known(facts, joined.members or parts, joined))
+        attachments.attach(item, joined.files, context)
+    if kind != FOLDER and joined.folder is None:
+        context.note("folder-absent", id=facts.get("folder_id", ""))
+    _check_dates(item.root, "", context)
+    _add_notices(item, joined, context)
+    return item
+
+
+def _chosen(parts: list[Facts], place: str) -> Facts:
+    if int(place) > len(parts):
+        raise Problem(finding("source-changed"))
+    return parts[int(place) - 1]
+
+
+def _part(card: Element, place: int) -> Element:
+    """A part stands at its own path, with nothing of its card but the ID."""
+    root = etree.Element("record")
+    body = etree.SubElement(root, spelling.BODY)
+    etree.SubElement(body, "record_id").text = spelling.card_id(card)
+    body.append(parts_of(card)[place - 1])
+    return root
+
+
+def _add_notices(item: Item, joined: Joined, context: Context) -> None:
+    for role, path in joined.notices:
+        name, found = readable(path.name), list[Finding]()
+        root = spelling.read(path, found.append)
+        context.findings += [replace(one, file=name) for one in found]
+        _check_dates(root, name, context)
+        item.beside.append((name, f"cards/{role}.xsd", root))
+    if joined.start:
+        name = readable(joined.start.name)
+        start = item.payloads["source-start"] = FilePayload(name, KEPT + name, joined.start)
+        start.content = False
+
+
+def _check_dates(root: Element, file: str, context: Context) -> None:
+    for date in dates.dates_in(root):
+        if not dates.is_date(date.text or ""):
+            context.note("date-invalid", date, file=file, name=local_name(date), value=date.text)
+
+
+def read_notice(context: Context) -> Item:
+    root = spelling.read(context.job.path, context.findings.append)
+    role = spelling.role_of(root)
+    return Item(f"cards:{role}" if role in NOTICES else context.job.format, root)
+
+
+def audit(item: Item, context: Context) -> None:
+    if not context.job.part:
+        attachments.check(item, context)
+        attachments.note_strays(item, context.job.data.files, context)
+
+
+def annotate(item: Item) -> None:
+    known: _Known = item.extra
+    show(item.root, "card", known.card)
+    show(item.root, "transfer", known.joined.transfer)
+    if folder := known.card if item.root.tag == FOLDER else known.joined.folder:
+        show(item.root, "folder", folder)
+    for member in known.members:
+        show(item.root, "member", member)
