@@ -40,6 +40,8 @@ class Format:
 
     archival = False
     """Archival formats hold payloads and restricted records. All others are public catalogs."""
+    signable = False
+    """As a target: its writer signs with the run's key."""
     spent: tuple[str, ...] = ()
     """Children of the root that belong to one copy of a record and never return from a package."""
     companions: tuple[str, ...] = ()

@@ -40,6 +40,8 @@ def _convert(work: Work, target: Format, output: Output) -> None:
         source.check_signatures(item, context)
     if work.failed():
         return
+    if context.options.sign_key and not target.signable:
+        context.note("signature-not-made", format=target.name)
     context.is_valid = functools.partial(is_valid, context)
     writer = target.writer(output, context)
     writer.receive(item)

@@ -24,7 +24,7 @@ LARGEST_FILE = 1 << 22
 _PEM = re.compile(rb"-----BEGIN (?:X509 )?(?:CERTIFICATE|PKCS7)-----([^-]*)-----END")
 
 # cryptography warns of negative serial numbers and long names, which older certificates do have.
-warnings.filterwarnings("ignore", category=UserWarning, module=r"crosswalk\.signatures\.")
+warnings.filterwarnings("ignore", category=UserWarning, module=r"crosswalk\.signatures|signxml")
 
 
 def parse(data: bytes) -> list[Certificate]:

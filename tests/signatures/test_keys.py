@@ -11,7 +11,7 @@ from crosswalk.findings import UsageError
 from crosswalk.settings import Options
 from crosswalk.signatures import preflight, signer_of
 from tests.signatures.pki import Identity, authority, identity
-from tests.support import FIXTURES, converted
+from tests.support import FIXTURES, codes, convert_one, converted
 
 RECORD = FIXTURES / "neo2" / "record.neo"
 SECRET = "비밀 s3cret"
@@ -113,6 +113,12 @@ def test_no_secret_reaches_an_output_or_a_report(tmp_path):
     written = b"".join(one.read_bytes() for one in (tmp_path / "out").rglob("*") if one.is_file())
     assert b"SignatureValue" in written and b"LockSignatureBlock" in written
     assert not any(secret in written for secret in (b"s3cret", b"PRIVATE KEY", *lines))
+
+
+def test_a_target_that_cannot_be_signed_says_so(tmp_path):
+    options = identity().options(tmp_path)
+    result = convert_one(RECORD, "oai_dc", tmp_path / "out", include_restricted=True, **options)
+    assert result.status == "converted" and "signature-not-made" in codes(result)
 
 
 def test_unsigned_work_never_loads_the_libraries(tmp_path):

@@ -378,6 +378,15 @@ def test_a_korean_file_takes_any_new_text(inside, label, tmp_path):
     assert bare(back.read_bytes()).findtext(".//RevisedNEO//MainTitle").endswith("똠😀€")
 
 
+def test_revisions_within_revisions_all_verify(tmp_path):
+    earlier = signed(MODIFIED.encode()).decode()
+    earlier = earlier[earlier.index("<SignedObject") : earlier.index("<LockSignatureBlock")]
+    later = changed("(?<=<OriginalNEO>).*(?=</OriginalNEO>)", lambda _: earlier, MODIFIED)
+    back = there_and_back(later, tmp_path, **ME.options(tmp_path))
+    revisions = [re.search(r"Revision:(\d)", one)[1] for one in verified(back)]
+    assert revisions == ["3", "3", "2", "1"]
+
+
 def test_an_edit_to_the_earlier_revision_wins_over_its_old_bytes(tmp_path):
     def edit(package):
         edit_package(package, "(<ExtraMetadata.*)>둘레길 보수 결과 보고<", r"\1>고친 제목<")

@@ -1,11 +1,14 @@
 """Signing NEO3 packages, and what validation makes of signed ones."""
 
 import hashlib
+import re
 import shutil
 import subprocess
 
 import pytest
 
+from crosswalk.signatures.keys import Signer
+from crosswalk.signatures.xml_signing import sign
 from tests.signatures.pki import authority, identity, said
 from tests.support import (
     FIXTURES,
@@ -25,6 +28,7 @@ MANIFEST = "PackagingInformation.xml"
 ROOT = authority()
 MIDDLE = authority("Middle", ROOT)
 ME = identity(kind="rsa", by=MIDDLE)
+OTHER = Signer(ROOT.key, ROOT.certificate, ())
 C14N = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315"
 EXCLUSIVE = "http://www.w3.org/2001/10/xml-exc-c14n#"
 XPATH = "http://www.w3.org/TR/1999/REC-xpath-19991116"
@@ -247,6 +251,16 @@ def test_other_producers_forms_verify(form, unsigned):
     manifest = (unsigned / MANIFEST).read_bytes()
     (unsigned / MANIFEST).write_bytes(manifest.replace(b'"package-', b'"Package-', 1))
     assert codes(validate_one(unsigned)) == {"signature-broken"}
+
+
+def test_each_of_several_signatures_is_checked(package):
+    files = entries(package)
+    second = sign({name: files[name] for name in ("Metadata.xml", MANIFEST)}, OTHER)
+    both = re.sub(rb"<\?xml.*?>", b"", b"<all>" + files["Signature.xml"] + second + b"</all>")
+    result = validate_one(write_zip(package, {**files, "Signature.xml": both}))
+    assert result.status == "valid" and len(said(result, "signature-valid")) == 2
+    edit_package(package, "(.*<ds:SignatureValue>)....", r"\1AAAA", "Signature.xml")
+    assert codes(validate_one(package)) == {"signature-invalid"}
 
 
 @needs_xmlsec

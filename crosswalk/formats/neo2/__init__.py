@@ -14,6 +14,7 @@ from crosswalk.xmlio import Head
 
 class Neo2(Format):
     archival = True
+    signable = True
     spent = ("SignatureBlock", "LockSignatureBlock")
     writer = Neo2Writer
 

@@ -18,6 +18,7 @@ from crosswalk.xmlio import Head, peek
 
 class Neo3(Format):
     archival = True
+    signable = True
     writer = Neo3Writer
 
     def jobs_in_folder(self, folder: Path, name: str) -> Iterable[Job] | None:
