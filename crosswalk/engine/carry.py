@@ -34,7 +34,7 @@ class _Carrier:
         self._counterparts: dict[Element, list[Element]] = {}
         self._stand_ins: dict[Value, list[Value]] = {}
         for move in leg.moves:
-            if move.state == "context" and move.sources:
+            if move.state == "context" and move.sources and leg.program.rows[move.row].source:
                 self._counterparts.setdefault(move.sources[0][0], []).append(move.target[0])
             elif move.state == "default":
                 self._stand_ins.update((value, [move.target]) for value in move.sources)

@@ -75,13 +75,14 @@ class Returner:
     def _start(self, entry: Element, steps: list[Step]) -> tuple[Element, list[Step]] | None:
         """The element of the result that an entry belongs under, and the steps from there."""
         depth = entry.get("depth", "")
-        for element, _ in self._anchors.find(entry.get("in", "")):
-            if element is None or not depth.isdecimal() or not 0 < int(depth) <= len(steps):
-                return None
+        found = [element for element, _ in self._anchors.find(entry.get("in", ""))]
+        if found and not (depth.isdecimal() and 0 < int(depth) <= len(steps)):
+            return None
+        for element in (one for one in found if one is not None):
             for move in self._made_from.get(element, []):
                 if move.state == "context" and move.target[0].tag == steps[int(depth) - 1].tag:
                     return move.target[0], steps[int(depth) :]
-        return self._leg.result.root, steps[1:]
+        return None if None in found else (self._leg.result.root, steps[1:])
 
     def _put_part(self, part: Element, own: list[Step], start: Element, steps: list[Step]) -> None:
         top = self._grafter.make_room(start, steps, part)
