@@ -65,6 +65,13 @@ class Library:
         """Whether a table is the user's."""
         return self.mappings is not None and table.is_relative_to(self.mappings)
 
+    def original(self, table: Path) -> Path | None:
+        """The built-in table that a user's table replaces, if any."""
+        if self.mappings is None or not self.is_own(table):
+            return None
+        path = (DATA / "mappings" / table.relative_to(self.mappings)).with_suffix(".csv")
+        return path if path.is_file() else None
+
     def schema(self, name: str) -> Path:
         """The file of a schema such as `neo3/Metadata.xsd`; a user's may lie in no subfolder."""
         own = [self.schemas / name, self.schemas / Path(name).name] if self.schemas else []

@@ -8,7 +8,9 @@ import re
 import zipfile
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from crosswalk.decoding import decode
 from crosswalk.findings import Problem, UsageError, finding
@@ -24,6 +26,18 @@ _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 def guarded(cell: str) -> str:
     """A CSV cell that a spreadsheet program shows as text, and never runs as a formula."""
     return "'" + cell if _FORMULA.match(cell) else cell
+
+
+def as_typed(cell: str, known: Collection[str]) -> str:
+    """Excel saves `01` as `1` and `true` as `TRUE`. The `known` spellings say what was meant."""
+    meant = {one for one in known if _as_saved(one) == cell}
+    return meant.pop() if len(meant) == 1 and cell not in known else cell
+
+
+def _as_saved(cell: str) -> str:
+    if re.fullmatch(r"[0-9]+(\.0+)?", cell):
+        return cell.partition(".")[0].lstrip("0") or "0"
+    return cell.upper() if cell in ("true", "false") else cell
 
 
 def read_sheet(path: Path, columns: Collection[str]) -> list[tuple[int, Cells]]:
@@ -49,17 +63,22 @@ def _workbook(path: Path) -> Iterable[Iterable[list[str]]]:
     import openpyxl
 
     book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()))
-    return (
-        ([_shown(cell.value, cell.number_format) for cell in row] for row in sheet.iter_rows())
-        for sheet in book.worksheets
-    )
+    return ((list(map(_shown, row)) for row in sheet.iter_rows()) for sheet in book.worksheets)
 
 
-def _shown(value: object, number_format: str) -> str:
+def _shown(cell: Any) -> str:
+    """A workbook's cell as it was typed, as far as Excel has kept that."""
+    value = cell.value
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, datetime):
+        return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, str) and cell.quotePrefix and value.count("'") % 2:
+        return "'" + value  # Excel hides a quote that begins a cell
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    if isinstance(value, int) and re.fullmatch("0+", number_format):
-        return str(value).zfill(len(number_format))
+    if isinstance(value, int) and re.fullmatch("0+", cell.number_format):
+        return str(value).zfill(len(cell.number_format))
     return "" if value is None else str(value)
 
 

@@ -33,8 +33,9 @@ def list_(
     library = o.checked(mappings=mappings, schemas=schemas, allow=allow or ()).library
     console = Console(lang)
     for route in routes(library):
-        legs = " + ".join(_pattern([one.path.stem for one in tables]) for tables in route.legs)
-        console.line(f"{route.source:7} -> {route.target:7} {legs or text(lang, 'routes.repack')}")
+        legs = " + ".join(map(_pattern, route.legs))
+        source = route.only or route.source
+        console.line(f"{source:7} -> {route.target:7} {legs or text(lang, 'routes.repack')}")
     console.line()
     console.say("routes.tables")
     for path in sorted({use.table.path for use in uses(library)}, key=lambda path: path.stem):
@@ -43,7 +44,7 @@ def list_(
         )
 
 
-def _pattern(names: list[str]) -> str:
+def _pattern(names: tuple[str, ...]) -> str:
     """A table's name, or the pattern of those among which the variant decides."""
     if len(names) == 1:
         return names[0]
@@ -66,16 +67,14 @@ def check(
     options = options_from({"mappings": mappings, "schemas": schemas, "allow": allow or ()})
     check_names(options)
     library = options.library
-    chosen = (
-        [use for name in names for use in uses_named(library, name)] if names else uses(library)
-    )
-    found, console = options.judge(check_tables(library, chosen)), Console(lang)
+    named = [use for name in names or () for use in uses_named(library, name)]
+    found, console = options.judge(check_tables(library, named)), Console(lang)
     for one in sorted(found, key=lambda one: _LEVELS.index(one.level)):
         file = Path(one.file)
         console.finding("", replace(one, file=file.name) if file.is_relative_to(DATA) else one)
     levels = Counter(one.level for one in found)
-    tables = len({use.table.path for use in chosen})
-    console.say("check.summary", tables=tables, **{level: levels[level] for level in _LEVELS})
+    tables = len({use.table.path for use in named or uses(library)})
+    console.say("check.summary", tables=tables, errors=levels["error"])
     console.say("next", step=text(lang, "next.check-failed" if levels["error"] else "next.check"))
     raise typer.Exit(1 if levels["error"] else 0)
 

@@ -7,8 +7,8 @@ import re
 import unicodedata
 
 from crosswalk.findings import UsageError, finding
-from crosswalk.resources import DATA, Library
-from crosswalk.sheets import read_sheet
+from crosswalk.resources import Library
+from crosswalk.sheets import as_typed, read_sheet
 
 
 def key(code: str) -> str:
@@ -27,14 +27,13 @@ def code_table(
     path = library.table(f"codes/{name}")
     if path is None:
         return None
-    built_in = DATA / "mappings" / "codes" / f"{name}.csv"
-    own = path != built_in and built_in.is_file()
-    known = [cells for _, cells in read_sheet(built_in, ["code"])] if own else []
+    original = library.original(path)
+    known = [cells for _, cells in read_sheet(original, ["code"])] if original else []
     spelt = {column: [cells.get(column, "") for cells in known] for column in (given, wanted)}
     table: dict[str, str] = {}
     for number, cells in read_sheet(path, dict.fromkeys([given, wanted])):
         for column, spellings in spelt.items():
-            cells[column] = _with_zeros(cells[column], spellings)
+            cells[column] = as_typed(cells[column], spellings)
         if not cells[given]:
             continue
         if table.setdefault(key(cells[given]), cells[wanted]) != cells[wanted] and given == "code":
@@ -42,9 +41,9 @@ def code_table(
     return table
 
 
-def _with_zeros(code: str, known: list[str]) -> str:
-    """Excel saves `01` as `1`. The built-in table says how the code is spelt."""
-    if code in known or not code.isdecimal():
-        return code
-    spellings = {one for one in known if one.isdecimal() and one.lstrip("0") == code.lstrip("0")}
-    return spellings.pop() if len(spellings) == 1 and code == str(int(code)) else code
+def lost_zeros(library: Library, name: str, code: str) -> bool:
+    """Whether a user's code table has this code, but without its leading zeros."""
+    path = library.table(f"codes/{name}")
+    if not (path and library.is_own(path) and re.fullmatch("0[0-9]+", code)):
+        return False
+    return str(int(code)) in (code_table(library, name, "code", "code") or {})

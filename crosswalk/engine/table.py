@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from crosswalk.findings import UsageError, finding
 from crosswalk.resources import Library
-from crosswalk.sheets import Cells, read_sheet
+from crosswalk.sheets import Cells, as_typed, read_sheet
 
 COLUMNS = ("target", "source", "via", "default", "basis")
 _CALL = re.compile(r"([\w/.-]+)\s*(?:\((.*)\))?", re.DOTALL)
@@ -73,7 +73,7 @@ def _rows(
     including: tuple[Path, ...],
     skip: Container[Place],
 ) -> Iterator[Row]:
-    for number, cells in read_sheet(path, COLUMNS[:2]):
+    for number, cells in _cells(library, path):
         if (path, number) in skip:
             continue
         row = _row(path, number, _filled(cells, arguments), under)
@@ -91,6 +91,16 @@ def _rows(
             below = "" if row.target.startswith("/") else row.target
             given = [part.strip() for part in call.arguments.split(",")]
             yield from _rows(library, shared, below, given, (*including, path), skip)
+
+
+def _cells(library: Library, path: Path) -> list[tuple[int, Cells]]:
+    """A default that Excel took for a number, such as `0000000`, gets its built-in spelling."""
+    rows, original = read_sheet(path, COLUMNS[:2]), library.original(path)
+    known = [cells for _, cells in read_sheet(original, COLUMNS)] if original else []
+    for _, cells in rows if known else ():
+        defaults = [one["default"] for one in known if one["target"] == cells["target"]]
+        cells["default"] = as_typed(cells.get("default", ""), defaults)
+    return rows
 
 
 def _filled(cells: Cells, arguments: list[str]) -> Cells:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from crosswalk.engine.anchors import Anchors
 from crosswalk.engine.carry import carry
+from crosswalk.engine.codes import lost_zeros
 from crosswalk.engine.ledger import Leg, fate_of
 from crosswalk.engine.program import Program
 from crosswalk.engine.put_back import Returner, carried_record, mark_origins
@@ -126,5 +127,7 @@ def _refusal(
     element, text = (move.sources[0][0], text_of(move.sources[0])) if move.sources else (None, "")
     if (row.place, text) not in found:
         code = "code-unknown" if tables else "value-unreadable"
+        if tables and lost_zeros(context.options.library, tables[0].removeprefix("codes/"), text):
+            code = "code-zeros-lost"
         details = {"name": leg.program.writes[move.row].title, "via": via, "place": row.place}
         found[row.place, text] = context.finding(code, element, value=text, **details)

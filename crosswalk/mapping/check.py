@@ -3,38 +3,49 @@
 from __future__ import annotations
 
 import contextlib
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from crosswalk.engine.model import LABEL, Model
 from crosswalk.engine.plan import Node, arrange
 from crosswalk.engine.schema import load_schema
 from crosswalk.engine.table import read_table
 from crosswalk.findings import Finding, UsageError, finding
-from crosswalk.mapping.draft import Draft, draft_of
+from crosswalk.mapping.draft import draft_of
 from crosswalk.mapping.places import Place, path_to
 from crosswalk.mapping.survey import Survey, misplaced
 from crosswalk.mapping.unread import unread
-from crosswalk.pipeline.inventory import Use, ignored, uses
+from crosswalk.pipeline.inventory import Use, ignored, is_edited, uses
 from crosswalk.resources import Library
 
+_NAMED_IN_BRIEF = 6
 
-def check(library: Library, chosen: Sequence[Use]) -> list[Finding]:
-    """Wrong rows, required targets with no row, and source elements that no row reads."""
+
+def check(library: Library, named: Sequence[Use] = ()) -> list[Finding]:
+    """Wrong rows, required targets with no row, and source elements that no row reads.
+
+    Unread elements are many, so they are listed only for a table that is named or edited.
+    """
     found = list(ignored(library))
-    drafts = {use: draft_of(library, use.table) for use in chosen}
-    surveys = []
+    drafts = {use: draft_of(library, use.table) for use in named or uses(library)}
+    files = {row.file for draft in drafts.values() for row in draft.rows}
+    edited = {file for file in files if is_edited(library, file)}
+    surveys, brief = [], defaultdict[Path, list[str]](list)
     for use, draft in drafts.items():
         found += draft.faults
-        if draft.stylesheet:
-            roots = arrange(draft.rows, load_schema(library, use.target.schema).model)
-            surveys.append(survey := Survey(load_schema(library, use.source.schema).model, roots))
-            for root in roots:
-                found += _rowless(use, root, "")
-            if library.mappings is None or _is_own(library, draft):
-                found += _unread(use, survey.model, unread(survey, draft.stylesheet))
-    files = {str(row.file) for draft in drafts.values() for row in draft.rows}
+        if draft.stylesheet is None:
+            continue
+        roots = arrange(draft.rows, load_schema(library, use.target.schema).model)
+        surveys.append(survey := Survey(load_schema(library, use.source.schema).model, roots))
+        found += [one for root in roots for one in _rowless(use, root, "")]
+        if named or any(row.file in edited for row in draft.rows):
+            found += _unread(use, survey.model, unread(survey, draft.stylesheet))
+        elif not edited:
+            brief[use.table.path] += [one[-1].name for one in unread(survey, draft.stylesheet)]
+    found += [_in_brief(path, names) for path, names in brief.items() if names]
     surveys += _other_surveys(library, [use for use in uses(library) if use not in drafts])
-    found += [one for one in misplaced(surveys) if one.file in files]
+    found += [one for one in misplaced(surveys) if Path(one.file) in files]
     return list({(one.file, one.message): one for one in found}.values())
 
 
@@ -45,10 +56,6 @@ def _other_surveys(library: Library, others: list[Use]) -> Iterator[Survey]:
             rows = read_table(library, use.table.path)
             roots = arrange(rows, load_schema(library, use.target.schema).model)
             yield Survey(load_schema(library, use.source.schema).model, roots)
-
-
-def _is_own(library: Library, draft: Draft) -> bool:
-    return any(library.is_own(row.file) for row in draft.rows)
 
 
 def _rowless(use: Use, node: Node, above: str) -> Iterator[Finding]:
@@ -68,3 +75,9 @@ def _unread(use: Use, model: Model, places: list[Place]) -> Iterator[Finding]:
     for place in places:
         label = f" ({place[-1].label})" if place[-1].label else ""
         yield finding("source-unread", file=use.table.path, name=f"/{path_to(model, place)}{label}")
+
+
+def _in_brief(path: Path, names: list[str]) -> Finding:
+    distinct = list(dict.fromkeys(names))
+    some = ", ".join(distinct[:_NAMED_IN_BRIEF])
+    return finding("sources-unread", file=path, count=len(distinct), names=some, table=path.stem)

@@ -53,7 +53,7 @@ def _read(draft: Draft, library: Library, path: Path) -> None:
 
 
 def _compile(draft: Draft, library: Library, table: Table) -> None:
-    """A wrong row is first disarmed, which keeps its target. If it is still wrong, it is left out."""
+    """A wrong row is disarmed, which keeps its target. If it is still wrong, it is left out."""
     disarmed: dict[Place | None, Row] = {}
     while draft.stylesheet is None:
         try:

@@ -145,7 +145,9 @@ class _Walk:
 
     def _named(self, axis: str, test: str, context: Places) -> Places:
         wild = test.endswith("*")
-        if test.startswith("cw:") or not (wild or test.rpartition(":")[2] in self.schema.names):
+        if test.startswith(("cw:", "xsi:", "xml:", "carried:")) or not (
+            wild or test.rpartition(":")[2] in self.schema.names
+        ):
             return None
         if context is not None and any(place[-1].content.open for place in context):
             context = None

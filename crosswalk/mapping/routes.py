@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from crosswalk.engine.transform import Table
 from crosswalk.formats import HUB
 from crosswalk.pipeline.inventory import Use, uses
 from crosswalk.resources import Library
@@ -14,8 +13,10 @@ from crosswalk.resources import Library
 class Route(NamedTuple):
     source: str
     target: str
-    legs: tuple[tuple[Table, ...], ...]
+    legs: tuple[tuple[str, ...], ...]
     """One leg, or two through the hub. Each has the tables among which the variant decides."""
+    only: str = ""
+    """The variants that take this route, where the rest of the family takes another."""
 
 
 def routes(library: Library) -> Iterator[Route]:
@@ -30,13 +31,13 @@ def routes(library: Library) -> Iterator[Route]:
             served = {use.source for use in own}
             others = [use for use in inward if use.source not in served]
             if own:
-                names = ", ".join(sorted(one.name for one in served)) if others else source
-                yield Route(names, target, (_tables(own),))
+                names = ", ".join(sorted(one.name for one in served)) if others else ""
+                yield Route(source, target, (_tables(own),), names)
             if others and outward:
                 yield Route(source, target, (_tables(others), _tables(outward)))
             elif source == target == HUB and not own:
                 yield Route(source, target, ())
 
 
-def _tables(among: list[Use]) -> tuple[Table, ...]:
-    return tuple({use.table.path: use.table for use in among}.values())
+def _tables(among: list[Use]) -> tuple[str, ...]:
+    return tuple(sorted({use.table.path.stem for use in among}))

@@ -81,7 +81,7 @@ def _ignored_tables(library: Library, folder: Path) -> Iterator[Finding]:
         if chosen is None or not library.is_own(chosen):
             if _is_meant_as_table(path, names):
                 yield _misnamed(library, path, name, names)
-        elif not (chosen.samefile(path) or _is_unedited(path, name)):
+        elif not (chosen.samefile(path) or not is_edited(library, path)):
             yield finding("table-shadowed", file=path, other=chosen.name)
 
 
@@ -135,7 +135,7 @@ def _misnamed(library: Library, path: Path, name: str, names: Collection[str]) -
     return finding("table-ignored", file=path, nearest=nearest)
 
 
-def _is_unedited(path: Path, name: str) -> bool:
-    """An exported CSV file may stay beside the workbook that was made from it."""
-    original = DATA / "mappings" / f"{name}.csv"
-    return original.is_file() and read_sheet(path, []) == read_sheet(original, [])
+def is_edited(library: Library, path: Path) -> bool:
+    """Whether a table is the user's, and more than an exported copy."""
+    original = library.original(path)
+    return read_sheet(path, []) != read_sheet(original, []) if original else library.is_own(path)
