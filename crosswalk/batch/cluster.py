@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 import os
 import time
 from queue import Empty, SimpleQueue
@@ -52,11 +53,15 @@ class Cluster:
         return replies
 
     def close(self) -> None:
-        with contextlib.suppress(Exception):  # the scheduler may be gone
+        log = logging.getLogger("distributed.client")
+        with contextlib.ExitStack() as stack:
+            stack.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL)  # or it prints a traceback if the scheduler is gone
+            stack.enter_context(contextlib.suppress(Exception))
+            stack.callback(self._client.close, timeout=_CONNECT_SECONDS)
             if self._client.status == "running":
                 self._client.cancel(list(self._flying))
                 self._client.run(dismiss, self._run, on_error="ignore")
-        self._client.close(timeout=_CONNECT_SECONDS)
 
     def _measure(self) -> None:
         """Workers may join and leave during a run."""

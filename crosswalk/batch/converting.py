@@ -74,7 +74,10 @@ def _write(run: Writing, runner: Runner, inputs: dict[Path, Path], target: Forma
 
 
 def _stop(run: Writing, runner: Runner, causes: list[Finding]) -> bool:
-    """End early. The report tells how far the run came, if it can still be written."""
+    """End early. The report tells how far the run came, if it can still be written.
+
+    After Ctrl-C there is no cause, and no waiting for the page and the spreadsheet.
+    """
     runner.close()
     source, findings = readable(str(run.folder.path)), [*causes, finding("run-stopped")]
     try:
@@ -84,6 +87,6 @@ def _stop(run: Writing, runner: Runner, causes: list[Finding]) -> bool:
     with contextlib.suppress(OSError, sqlite3.Error, Problem):
         run.journal.rollback()
         run.folder.clear_drafts()
-        shared.write_all_reports(run, for_people=False)
+        shared.write_all_reports(run, for_people=bool(causes))
         return True
     return False

@@ -1,0 +1,102 @@
+"""Worker processes: how they start, and what a crash, a hang or a signal does."""
+
+import os
+import signal
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import psutil
+import pytest
+
+import crosswalk
+from crosswalk import UsageError
+from crosswalk.batch.orders import Order, Task
+from crosswalk.batch.pool import Pool
+from tests.batch.holdings import (
+    all_codes,
+    by_name,
+    convert,
+    ended,
+    finish,
+    holdings,
+    numbered,
+    outputs,
+    report,
+    scraps,
+    start,
+    until,
+    written,
+)
+from tests.support import codes, only
+
+
+def test_crashes_and_noise_touch_only_their_own_items(source, out, mischief):
+    holdings(source, *numbered(40), "005-crash.neo", "020-noisy.neo", "039-crash.neo")
+    summary = convert(source, out, jobs=2)
+    assert summary.counts == {"converted": 41, "failed": 2}
+    assert "exit status 70" in by_name(summary, "005-crash.neo").findings[0].message
+    assert all_codes(by_name(summary, "039-crash.neo")) == {"worker-crashed"}
+    assert [Path(line["source"]).name for line in report(out)] == sorted(
+        one.name for one in source.iterdir()
+    )
+    assert written(out) == sorted(outputs(summary)) and not scraps(out)
+
+
+def test_the_command_survives_a_hang_and_a_crash_with_one_job(source, mischief):
+    holdings(source, "a-hang.neo", "b-crash.neo", "c.neo")
+    assert crosswalk.validate(source, jobs=1).ok  # and the cache is warm for the short limit
+    status, text = finish(start("validate", source, "--jobs", "1", "--timeout", "4"))
+    assert status == 1
+    assert "a-hang.neo: error worker-hung" in text
+    assert "b-crash.neo: error worker-crashed" in text
+    assert "1 valid, 2 failed" in text
+
+
+def test_the_time_limit_grows_with_the_item():
+    with closing(Pool("validate", 1)) as pool:
+        pool.begin(Task("validate", "", None, None, ".", 10))
+        assert [pool._limit(Order(0, None, size)) for size in (0, 500 * 2**20)] == [10, 110]
+
+
+def test_an_unguarded_script_runs_once(tmp_path, source):
+    holdings(source, "a.neo", "b.neo")
+    (tmp_path / "script.py").write_text(
+        "import crosswalk\nprint(dict(crosswalk.validate('in', jobs=2).counts))"
+    )
+    status, text = finish(start("script.py", command=[sys.executable], cwd=tmp_path))
+    assert (status, text.strip()) == (0, "{'valid': 2}")
+
+
+def test_a_worker_that_cannot_start_is_reported(source, out, monkeypatch):
+    monkeypatch.setattr(sys, "executable", str(source / "no such python"))
+    result = only(convert(holdings(source, "a.neo"), out, jobs=2))
+    assert codes(result) == {"worker-unstartable", "run-stopped"}
+
+
+@pytest.mark.parametrize("stuck", ["gate", "hang"] if sys.platform == "linux" else ["gate"])
+def test_workers_die_with_a_killed_run(source, mischief, stuck):
+    with start("validate", holdings(source, "a.neo", f"b-{stuck}.neo"), "--jobs", "2") as run:
+        mischief.stuck_worker()
+        workers = psutil.Process(run.pid).children()
+        run.kill()
+    assert workers and until(lambda: all(map(ended, workers)))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT to a process group")
+def test_a_second_run_is_refused_and_ctrl_c_stops_cleanly(source, out, mischief):
+    holdings(source, "a.neo", "b-gate.neo", "c.neo")
+    run = start(
+        *("convert", source, "--to", "neo3", "-o", out, "--jobs", "1"),
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    worker = mischief.stuck_worker()
+    until((out / "a.neo3").exists)
+    with pytest.raises(UsageError, match="folder-busy"):
+        convert(source, out)
+    os.killpg(run.pid, signal.SIGINT)
+    assert finish(run)[0] == 130
+    assert ended(worker) and not scraps(out)
+    assert report(out)[-1]["findings"][0]["code"] == "run-stopped"
+    assert convert(source, out).counts == {"skipped": 1, "converted": 2}
