@@ -76,8 +76,7 @@
     <xsl:variable name="numbers" select="
       analyze-string($text, '[0-9][0-9,·\s]*호')/*:match ! tokenize(., '[^0-9]+')[matches(., '^[1-8]$')]"/>
     <xsl:sequence select="
-      if (exists($numbers)) then string-join((1 to 8) ! (if (string() = $numbers) then 'Y' else 'N'))
-      else ''[$text = ('', '미상')]"/>
+      string-join((1 to 8) ! (if (string() = $numbers) then 'Y' else 'N'))[exists($numbers)]"/>
   </xsl:function>
 
   <!-- labelled('지시계기'): 간부회의 becomes 지시계기: 간부회의. Further lines are indented. -->

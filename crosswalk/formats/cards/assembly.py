@@ -62,7 +62,8 @@ class _Assembly:
 
     def write(self, options: Options) -> None:
         self._db.execute(  # a part goes where its card is
-            f"""UPDATE shares SET kind = 'merged' WHERE transfer = ? AND kind = '{PART}' AND EXISTS (
+            f"""UPDATE shares SET kind = 'merged'
+            WHERE transfer = ? AND kind = '{PART}' AND EXISTS (
                 SELECT 1 FROM shares AS card INDEXED BY by_key
                 WHERE card.transfer = shares.transfer AND card.key = shares.key
                     AND card.kind = '{DOCUMENT}' AND card.whole)""",

@@ -46,7 +46,7 @@ def facts_of(top: Element) -> Facts:
 
 
 def parts_of(root: Element) -> list[Element]:
-    """The separately registered parts (분리등록). Some systems write an empty one into every card."""
+    """The separately registered parts (분리등록). An empty element is none."""
     return [part for part in root.iterfind(PARTS) if any(part.itertext())]
 
 

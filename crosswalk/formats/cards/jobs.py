@@ -103,7 +103,7 @@ def _job(transfer: Transfer, card: Entry, under: str, checked: Checked) -> Job:
         f"{under}/{safe_name(readable(card.path.stem), room=_ROOM)}",
         data=joined,
         findings=tuple(checked.findings),
-        also=(*joined.files, *filter(None, [joined.start])),
+        also=(*joined.files, *filter(None, [joined.start, *dict(joined.notices).values()])),
         fragment=ticket(transfer, card.name, card.facts.get("folder_id", named)),
     )
 

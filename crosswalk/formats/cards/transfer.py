@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from crosswalk.findings import Finding, Problem, finding
@@ -101,20 +101,20 @@ class Transfer:
             checked.findings.append(finding("folder-count-differs", stated=stated, found=cards))
 
     def _frame_faults(self, start: Element | None) -> Iterator[Finding]:
-        whole = {"file": self.start_name}
+        file = self.start_name
         if self.start is None:
-            yield finding("notice-missing", name=self.start_name, **whole)
+            yield finding("notice-missing", file=file, name=file)
         if self.loose:
             return
         if self.start and start is not None:
             yield from _wrong_counts(self.start, start, KINDS, self.counts)
         if not is_department(self.department) or self.facts["orgcode"] != self.department:
-            codes = {"named": self.department, "stated": self.facts["orgcode"]}
-            yield finding("department-wrong", **codes, **whole)
+            stated = self.facts["orgcode"]
+            yield finding("department-wrong", named=self.department, stated=stated, file=file)
         if len(self.stamp) != 14 or not dates.is_date(self.stamp):
-            yield finding("stamp-invalid", stamp=self.stamp, **whole)
+            yield finding("stamp-invalid", stamp=self.stamp, file=file)
         if not self.counts[END]:
-            yield finding("end-marker-missing", name=self.name_of(END), **whole)
+            yield finding("end-marker-missing", name=self.name_of(END), file=file)
         for marker in self.files(END):
             yield from self._misnamed(marker)
             if marker.path.stat().st_size:
@@ -151,5 +151,5 @@ def _wrong_counts(
         name = count_element(kind)
         count = root.find(f"common/{name}")
         if count is not None and _number(count.text or "") != found[kind]:
-            details = {"name": name, "stated": count.text or "", "found": found[kind]}
-            yield finding("count-mismatch", file=notice.name, line=count.sourceline, **details)
+            wrong = finding("count-mismatch", name=name, stated=count.text or "", found=found[kind])
+            yield replace(wrong, file=notice.name, line=count.sourceline)

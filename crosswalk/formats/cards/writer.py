@@ -55,6 +55,8 @@ class CardWriter(Writer):
     def receive(self, source: Item) -> None:
         """A record that came in a transfer goes back into one of the same name."""
         for payload in source.payloads.values():
+            if payload.content and payload.size is None:
+                payload.sha512()  # measures it, since a card states the size of each file
             named = filenames.parse(payload.name) if payload.path.startswith(KEPT) else None
             if named and named.role == START and _is_proper(named):
                 root = xmlio.parse(payload.read(limits.METADATA_BYTES), lambda _: None)
