@@ -16,15 +16,29 @@
     <xsl:param name="node" as="node()"/>
     <xsl:variable name="before" select="$node/preceding-sibling::node()[1]"/>
     <xsl:sequence select="
-      exists($before) and not(matches($before, '\s$') or matches($node, '^\s')) and (
+      exists($before[local-name() ne 'br']) and not(matches($before, '\s$') or matches($node, '^\s')) and (
         count(($before, $node)[self::*]) eq 2
         or exists(($before, $node)[matches(local-name(), '^(br|p|div|li|ul|ol|h\d)$', 'i')]))"/>
+  </xsl:function>
+
+  <!-- What holds the values of an element: its innermost refinements, or else itself. -->
+  <xsl:function name="cw:leaves" as="element()*">
+    <xsl:param name="elements" as="element()*"/>
+    <xsl:sequence select="$elements/descendant-or-self::*[empty(*)]"/>
   </xsl:function>
 
   <!-- Passes over the placeholder for missing text, which is no fact to publish. -->
   <xsl:function name="cw:known" as="xs:string">
     <xsl:param name="value" as="item()"/>
     <xsl:sequence select="if (string($value) eq '미상') then '' else string($value)"/>
+  </xsl:function>
+
+  <!-- The first element with each text. -->
+  <xsl:function name="cw:distinct" as="element()*">
+    <xsl:param name="elements" as="element()*"/>
+    <xsl:for-each-group select="$elements" group-by="string()">
+      <xsl:sequence select="."/>
+    </xsl:for-each-group>
   </xsl:function>
 
   <!-- A Size with its type and unit: 전자기록용량 26000 B. -->

@@ -16,6 +16,7 @@ from lxml import etree
 from crosswalk.engine.codes import key
 from crosswalk.engine.ledger import CARRIED, Leg, values_in
 from crosswalk.engine.model import LABEL
+from crosswalk.engine.trace import Move
 from crosswalk.findings import Finding, finding
 from crosswalk.formats.base import Format
 from crosswalk.formats.neo3.reader import NAMESPACE, N
@@ -27,8 +28,8 @@ from crosswalk.xmlio import CW, Element
 
 Level = Literal["list", "full"]
 
-_UNDECIDED = "공개 여부 미정 (목록 레코드)"
-"""The reason that a package made from a catalog record gives for its default, 비공개."""
+_UNDECIDED = "공개 여부 미정"
+"""A 비공개 whose reason begins so is our own default, written where the source said nothing."""
 _NOT_SECRET = {"일반", "해당없음", "없음"}
 _AUTHORS = ("기안자", "업무담당자", "발신자", "지시자", "저자", "수급자", "기여자", "발행처")
 """Agents who are named. Those who review, approve or receive are the approval path."""
@@ -52,7 +53,8 @@ _FULL = (
     f"{_METADATA}/{_AUTHOR}/StakeHolderType",
     f"{_METADATA}/{_AUTHOR}/*[self::OrganizationInfo or self::DepartmentInfo]/*",
     f"{_METADATA}/{_AUTHOR}/PersonalInfo/*[self::PersonName or self::PositionName]",
-    f"{_METADATA}/*[self::TitleCon or self::SubjectCon or self::ClassificationInfo]//*",
+    f"{_METADATA}/*[self::TitleCon or self::SubjectCon]//*",
+    f"{_METADATA}/ClassificationInfo//*[not(. = //TargetObjectInfo)]",  # nor a file's title
     f"{_METADATA}/DescriptionCon[not(DescriptionType = '관리정보')]/*",
     f"{_METADATA}/*[self::IsDigitalRecord or self::PreservationPlace]",
     f"{_METADATA}/StorageCon/*[self::TypeCon or self::FormatCon or self::ExtentCon]/*",
@@ -97,10 +99,13 @@ def applies(source: Format, target: Format) -> bool:
 
 def screen(package: Item, made_by: Leg | None, context: Context) -> None:
     """Withhold a package, or blank what may not leave. `made_by` made it from another format."""
-    level = _level(package, made_by, context.options.include_restricted)
+    roots = [package.root, *([made_by.source.root] if made_by else [])]
+    assumed = _assumed(roots, made_by.moves if made_by else [])
+    level = _level(roots, assumed, context.options.include_restricted)
+    released = set(cast("list[Element]", _RELEASED[level](package.root)))
     if level == "list":
         context.note("access-list-only")
-    released = set(cast("list[Element]", _RELEASED[level](package.root)))
+        released -= assumed
     agents = _renumbered_agents(package.root)
     _blank(package, lambda value: value[0] in released)
     for (element, attribute), number in agents.items():
@@ -125,29 +130,33 @@ def discreet(findings: list[Finding]) -> list[Finding]:
     return shown if shown == findings else [*shown, finding("details-hidden")]
 
 
-def _level(package: Item, made_by: Leg | None, include_restricted: bool) -> Level:
-    roots = [package.root, *([made_by.source.root] if made_by else [])]
+def _level(roots: list[Element], assumed: set[Element], include_restricted: bool) -> Level:
+    """`roots` are the package's and its source's. The strictest statement in either counts."""
     if any(_is_classified(root) for root in roots):
         raise Halt("withheld", finding("access-classified"))
-    if include_restricted or _awaits_decision(package.root):
+    if include_restricted:
         return "full"
-    moves = made_by.moves if made_by else []
-    assumed = {move.target[0] for move in moves if move.state == "default" and not move.sources}
-    stated = {
-        key(one.text or "")
-        for root in roots
-        for one in _statements(root, "ExternalAccessControl")
-        if one not in assumed
-    }
+    controls = (one for root in roots for one in _statements(root, "ExternalAccessControl"))
+    stated = {key(one.text or "") for one in controls if one not in assumed}
     if "비공개" in stated or any(_texts(root, "DesignationAccessCon") for root in roots):
         raise Halt("withheld", finding("access-closed"))
-    if stated == {"공개"}:
-        return "full"
-    is_file = package.root.find(f"{N}PreservationDescInfo/{N}ObjectContent/{N}File") is not None
-    is_record = package.root.find(f".//{N}RecordMetadata") is not None
-    if stated <= {"공개", "부분공개"} and (stated or (is_file and not is_record)):
+    package = roots[0]
+    if stated == {"공개"} or (assumed and not stated and held_record(package) is not None):
+        return "full"  # a package around a catalog record holds nothing that was not public
+    is_file = package.find(f"*/*/{N}File") is not None and package.find(f"*/*/{N}Record") is None
+    if stated <= {"공개", "부분공개"} and (stated or is_file):
         return "list"
     raise Halt("withheld", finding("access-unstated"))
+
+
+def _assumed(roots: list[Element], moves: list[Move]) -> set[Element]:
+    """Values that a table's default wrote, now or when the package was made. Nobody stated them."""
+    assumed = {move.target[0] for move in moves if move.state == "default" and not move.sources}
+    for access in (one for root in roots for one in root.iter("{*}ExternalAccessCon")):
+        if access.findtext("{*}ExternalAccessReason", "").startswith(_UNDECIDED):
+            controls = access.iterfind("{*}ExternalAccessControl")
+            assumed.update(one for one in controls if one.text == "비공개")
+    return assumed
 
 
 def _is_classified(root: Element) -> bool:
@@ -156,13 +165,6 @@ def _is_classified(root: Element) -> bool:
     if any("비밀" in text for text in _texts(root, "ExternalAccessControl")):
         return True
     return not levels <= _NOT_SECRET if levels else bool(_texts(root, "SecurityCon"))
-
-
-def _awaits_decision(root: Element) -> bool:
-    """A package around a catalog record says nothing that the catalog did not."""
-    access = f"{N}PreservationDescInfo/{N}ObjectContent/*/*/{N}RightsCon/{N}ExternalAccessCon/*"
-    stated = [one.text for one in root.iterfind(access)]
-    return stated == ["비공개", _UNDECIDED] and held_record(root) is not None
 
 
 def _texts(root: Element, name: str) -> set[str]:
@@ -210,5 +212,8 @@ def _unquoting(one: Finding) -> Finding:
     if one.code.startswith(_ABOUT_OUTPUT):
         return one
     shown = _SHOWN_DETAILS | ({"name"} if one.code.startswith(_ABOUT_ELEMENTS) else set())
-    details = {name: text if name in shown else _HIDDEN for name, text in one.details.items()}
+    details = {
+        name: text if name in shown or text == "미상" else _HIDDEN
+        for name, text in one.details.items()
+    }
     return replace(one, details=details, file=one.file if one.file in _OWN_FILES else _HIDDEN)

@@ -23,6 +23,7 @@ ROOTS = ("OAI-PMH", "ListRecords", "GetRecord")
 _PREFIX = rb"(?:[\w.-]{1,64}:)?"
 _TOKEN = re.compile(rb"<(?:!--|!\[CDATA\[|\?|(/?)" + _PREFIX + rb"record(?=[\s/>]))")
 _CLOSERS = {b"<!--": b"-->", b"<![CDATA[": b"]]>", b"<?": b"?>"}
+_IN_QUOTES = re.compile(rb"""<(?:[^<"']|"[^<"]*"|'[^<']*')*+(?:"[^<"]*|'[^<']*)""")
 _HEADER_FOLLOWS = re.compile(rb"\s*<" + _PREFIX + rb"header[\s>]")
 _HEADER_END = re.compile(rb"</" + _PREFIX + rb"header")
 _IDENTIFIER = re.compile(rb"<" + _PREFIX + rb"identifier\s*>((?:<!.*?>|[^<])*+)", re.DOTALL)
@@ -168,6 +169,8 @@ class _Splitter:
                 continue
             start, slash = token.start(), token[1]
             end = self._after(_CLOSERS.get(bytes(token[0]), b">"), token.end())
+            while end and slash == b"" and _IN_QUOTES.fullmatch(self._buffer, start, end):
+                end = self._after(b">", end)
             if end is None:
                 return None
             if slash is not None:

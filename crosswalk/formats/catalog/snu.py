@@ -8,7 +8,15 @@ import re
 from lxml import etree
 
 from crosswalk.formats.catalog.profiles import fitting_profiles, named_profile
-from crosswalk.formats.catalog.vocabulary import DC, DCTERMS, DCXML, LOCATION, SNU, SNUTERMS, under_new_root
+from crosswalk.formats.catalog.vocabulary import (
+    DC,
+    DCTERMS,
+    DCXML,
+    LOCATION,
+    SNU,
+    SNUTERMS,
+    under_new_root,
+)
 from crosswalk.item import Context, Item
 from crosswalk.xmlio import Element, local_name, tag_of
 
@@ -31,6 +39,7 @@ _SPELLINGS = {
 }
 _KNOWN_NAMESPACE = re.compile(r"\{http://(purl\.org/dc|www\.snu\.ac\.kr/metadata)\b")
 _ATTRIBUTES = {"scheme": DCXML, "refines": DCXML, "relationType": SNUTERMS}
+_OWN_VALUE = {DC + "title": SNUTERMS + "mainTitle", DC + "creator": SNUTERMS + "creatorName"}
 _YES_NO = {"yes": "Yes", "true": "Yes", "no": "No", "false": "No"}
 
 # Elements that the tables list before one that the schemas put first: (path, that one).
@@ -65,8 +74,8 @@ def item_of(source: Element, context: Context) -> Item:
     for path, first in _TABLE_ORDER.get(profile, ()):
         for element in root.findall(path):
             _put_before(element, first)
-    for creator in root.iterchildren(DC + "creator"):
-        _name_creator(creator)
+    for element in root.iterchildren(*_OWN_VALUE):
+        _nest_value(element)
     return Item(f"snu:{profile}", root)
 
 
@@ -107,10 +116,11 @@ def _put_before(element: Element, tag: str) -> None:
         element.addprevious(later)
 
 
-def _name_creator(creator: Element) -> None:
-    """The appendix tables put the name in `creator` itself, beside its role."""
-    if creator.text and len(creator) and creator[0].tag == SNUTERMS + "role":
-        name = etree.Element(SNUTERMS + "creatorName", dict(creator.items()))
-        name.text, creator.text = creator.text.strip(), None
-        creator.attrib.clear()
-        creator.insert(0, name)
+def _nest_value(element: Element) -> None:
+    """The appendix tables put a name in `creator` itself, beside its role. So may a title stand."""
+    tag = _OWN_VALUE[tag_of(element)]
+    if element.text and len(element) and element.find(tag) is None:
+        value = etree.Element(tag, dict(element.items()))
+        value.text, element.text = element.text.strip(), None
+        element.attrib.clear()
+        element.insert(0, value)
