@@ -213,7 +213,7 @@ def _malformed(error: etree.XMLSyntaxError, text: str) -> Problem:
     if "depth" in cause:
         return too_large("levels of nesting", limits.NESTING)
     root = _START_TAG.match(text, _after_prolog(text))
-    if root and f"</{root[1]}" not in text:
+    if root and not re.search(rf"</{re.escape(root[1])}\s*>", text):
         return Problem(finding("file-truncated", line=text.count("\n") + 1))
     return Problem(finding("xml-malformed", line=error.lineno, cause=cause))
 
