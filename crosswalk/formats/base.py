@@ -10,6 +10,7 @@ from crosswalk.item import Context, Item, Job
 from crosswalk.output import Output
 from crosswalk.results import Result
 from crosswalk.settings import Options
+from crosswalk.xmlio import Element
 
 
 class Writer:
@@ -70,6 +71,10 @@ class Format:
 
     def read(self, context: Context) -> Item:
         return Item(self.name, xmlio.read(context.job.path, context.findings.append))
+
+    def to_check(self, item: Item, context: Context) -> Element:
+        """The tree to validate. A format may leave out what it tolerates, with its own finding."""
+        return item.root
 
     def audit(self, item: Item, context: Context) -> str | None:
         """Checks beyond schema and rules, when validating or writing an archival format.

@@ -14,7 +14,7 @@ from crosswalk.xmlio import Element
 
 
 def check_input(item: Item, form: Format, context: Context) -> None:
-    for file, schema, root in [("", form.schema, item.root), *item.beside]:
+    for file, schema, root in [("", form.schema, form.to_check(item, context)), *item.beside]:
         for code, element, details in _faults(schema, root, context, errors_only=False):
             context.note(code, element, file=file, **details)
 
