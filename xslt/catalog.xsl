@@ -51,8 +51,9 @@
        The placeholder date and 9999, which means "not closed", are passed over. -->
   <xsl:function name="cw:w3cdtf" as="xs:string?">
     <xsl:param name="value" as="item()"/>
-    <xsl:sequence select="cw:date-time($value)[matches(., '^\d{4}-')] ! (
+    <xsl:sequence select="(cw:date-time($value), cw:period-start($value))[matches(., '^\d{4}-')][1] ! (
       if (starts-with(., '0001-') or starts-with(., '9999-')) then ''
+      else if (cw:period-start($value)) then substring(., 1, if (matches($value, '\d\D+\d')) then 7 else 4)
       else if (matches(., '(Z|[+-]\d\d:\d\d)$')) then .
       else substring(., 1, 10))"/>
   </xsl:function>

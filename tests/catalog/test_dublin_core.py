@@ -3,6 +3,7 @@
 import pytest
 from lxml import etree
 
+import crosswalk
 from crosswalk.formats.catalog.profiles import PROFILES, STRUCTURES
 from tests.catalog.support import (
     HARVEST,
@@ -108,7 +109,7 @@ def test_a_scheme_is_written_only_where_the_value_fits_it(tmp_path):
 def test_markup_inside_a_value_leaves_its_words(tmp_path, markup, text):
     source = written(tmp_path / "a.xml", dc_record(f"<dc:title>{markup}</dc:title>"))
     result = convert_one(source, "oai_dc", tmp_path / "1")
-    assert result.values.dropped == 0
+    assert (result.values.dropped, codes(result)) == (0, {"value-markup"})
     assert as_dc(source, tmp_path / "2") == {"title": [text]}
     package = converted(source, "neo3", tmp_path / "3")
     assert as_dc(package, tmp_path / "4") == {"title": [text]}
@@ -121,6 +122,26 @@ def test_a_record_and_a_file_become_each_profile_of_a_resource(tmp_path, profile
         result = validate_one(output)
         assert (result.format, codes(result) - {"link-dangling"}) == (f"snu:{profile}", set())
         assert next(filter(str.strip, bare(output.read_bytes())[0].itertext())) == title
+
+
+def test_one_profile_becomes_another_with_its_own_language_year_and_rights(tmp_path):
+    inside = "<dc:title>교향곡</dc:title><dc:language>de</dc:language><dc:date>1808</dc:date>"
+    source = written(tmp_path / "a.xml", dc_record(f"{inside}<dc:rights>교내</dc:rights>"))
+    root = bare(converted(source, "snu:article", tmp_path / "out").read_bytes())
+    assert [root.findtext(name) for name in ("language", "date", "rights")] == [
+        "de",
+        "1808",
+        "교내",
+    ]
+
+
+def test_validation_tolerates_markup_but_no_unknown_element(shared, tmp_path):
+    assert crosswalk.validate(shared / "public" / "dc", jobs=1).counts == {
+        "valid": 133,
+        "skipped": 7,
+    }
+    source = written(tmp_path / "a.xml", dc_record("<dc:author>홍길동</dc:author>"))
+    assert codes(validate_one(source), "error") == {"element-unknown"}
 
 
 @pytest.mark.parametrize("profile", STRUCTURES)

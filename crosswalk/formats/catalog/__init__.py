@@ -7,13 +7,13 @@ from pathlib import Path
 
 from crosswalk.findings import Problem, finding
 from crosswalk.formats.base import Format
-from crosswalk.formats.catalog import harvest, links, reader
+from crosswalk.formats.catalog import dublin_core, harvest, links, reader
 from crosswalk.formats.catalog.profiles import PROFILES, STRUCTURES
 from crosswalk.formats.catalog.spreadsheet import Spreadsheet
 from crosswalk.item import Context, Item, Job
 from crosswalk.results import Result
 from crosswalk.settings import Options
-from crosswalk.xmlio import CW, Head
+from crosswalk.xmlio import CW, Element, Head
 
 
 class Catalog(Format):
@@ -28,7 +28,12 @@ class Catalog(Format):
             item.root.set(CW + "harvested", item.extra)
 
 
-class SimpleDc(Catalog):
+class DublinCore(Catalog):
+    def to_check(self, item: Item, context: Context) -> Element:
+        return dublin_core.without_markup(item.root, context)
+
+
+class SimpleDc(DublinCore):
     """Discovery files every catalog record under this format."""
 
     def jobs_in_file(self, path: Path, head: Head, name: str) -> Iterable[Job] | None:
@@ -52,7 +57,7 @@ class Snu(Catalog):
 
 FORMATS = [
     SimpleDc("oai_dc", "dc/oai_dc.xsd"),
-    Catalog("qdc", "dc/qualifieddc.xsd"),
+    DublinCore("qdc", "dc/qualifieddc.xsd"),
     Spreadsheet("csv", "csv/catalog.xsd"),
     *(Snu(f"snu:{profile}", f"snu/{profile}.xsd") for profile in PROFILES),
 ]

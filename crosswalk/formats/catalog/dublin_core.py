@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import copy
+
 from lxml import etree
 
 from crosswalk.formats.catalog.vocabulary import DC, DCTERMS, OAI_DC, XSI, under_new_root
-from crosswalk.item import Item
+from crosswalk.item import Context, Item
 from crosswalk.xmlio import SPACE, Element, local_name, tag_of
 
 _SCHEME = XSI + "type"
+_OWN_ATTRIBUTES = {_SCHEME, "{http://www.w3.org/XML/1998/namespace}lang"}
 _SIMPLE = OAI_DC + "dc", ("oai_dc", "dc")
 _QUALIFIED = "qualifieddc", ("dc", "dcterms", "xsi")
 
@@ -29,6 +32,27 @@ def item_of(source: Element) -> Item:
     root = under_new_root(source, *(_QUALIFIED if qualified else _SIMPLE))
     root.attrib.pop(XSI + "schemaLocation", "")
     return Item("qdc" if qualified else "oai_dc", root)
+
+
+def without_markup(root: Element, context: Context) -> Element:
+    """The record without tags and foreign attributes in its values. Repositories often add them."""
+    if not any(map(_markup_of, root)):
+        return root
+    plain = copy.deepcopy(root)
+    for value in plain:
+        if markup := _markup_of(value):
+            context.note("value-markup", value, name=local_name(value), found=", ".join(markup))
+            del value[:]
+            for name in set(value.attrib) - _OWN_ATTRIBUTES:
+                del value.attrib[name]
+    return plain
+
+
+def _markup_of(value: Element) -> list[str]:
+    foreign = [
+        f"@{name.rpartition('}')[2]}" for name in value.attrib if name not in _OWN_ATTRIBUTES
+    ]
+    return [*dict.fromkeys(f"<{local_name(tag)}>" for tag in value), *foreign]
 
 
 def restore_spaces(record: Element, untidy: Element) -> None:
