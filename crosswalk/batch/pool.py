@@ -18,6 +18,8 @@ _BYTES_PER_TIMEOUT = 50 * 2**20
 
 _AHEAD = 12
 _AHEAD_BYTES = 16 * 2**20
+_LIFETIME = 25_000
+"""Items after which a worker is replaced, so that its memory cannot creep upward for days."""
 _START_SECONDS = 300.0
 _START_ATTEMPTS = 3
 _TICK = 0.1
@@ -138,17 +140,17 @@ class Pool:
             self._deliver(order, Lost("worker-hung", f"{self._limit(order):.0f}"))
 
     def _feed(self, seat: _Seat, child: Child) -> None:
-        briefed = False
-        while True:
+        sent = 0
+        while sent < _LIFETIME or seat.orders:
             idle, seat.due = not seat.orders, None
-            fresh = self._top_up(seat)
+            fresh = self._top_up(seat) if sent < _LIFETIME else []
             if self._closed.is_set() or (idle and not child.alive):
                 self._take_back(seat)
                 return
             seat.due = self._clock + self._limit(seat.orders[0]), seat.orders[0].number
             if fresh:
-                child.send(([] if briefed else [self._task]) + [order.job for order in fresh])
-                briefed = True
+                child.send(([] if sent else [self._task]) + [order.job for order in fresh])
+                sent += len(fresh)
             if (reply := child.receive()) is None:
                 return
             self._deliver(seat.orders.popleft(), reply)

@@ -10,6 +10,10 @@ import pytest
 import crosswalk
 from crosswalk import UsageError
 from crosswalk.batch import cluster
+from crosswalk.batch.orders import Task
+from crosswalk.batch.remote import Load, work_on
+from crosswalk.resources import Library
+from crosswalk.settings import Options
 from tests.batch.holdings import (
     convert,
     ended,
@@ -70,7 +74,7 @@ def test_a_worker_is_killed_mid_run(tmp_path, source, out, dask, mischief):
     assert not scraps(out)
 
 
-def test_tasks_in_flight_are_bounded(source, dask, monkeypatch):
+def test_tasks_in_flight_are_bounded_and_an_empty_cluster_is_given_up(source, dask, monkeypatch):
     _, address, client = dask
     in_flight = []
 
@@ -84,6 +88,18 @@ def test_tasks_in_flight_are_bounded(source, dask, monkeypatch):
     holdings(source, *numbered(60))
     assert crosswalk.validate(source, scheduler=address, progress=progress).counts == {"valid": 60}
     assert max(in_flight) <= 6  # three for each of the two threads
+    client.retire_workers(list(client.nthreads()), close_workers=True)
+    with pytest.raises(crosswalk.Problem, match="cluster-empty"):
+        crosswalk.validate(source, scheduler=address, timeout=1)
+
+
+def test_a_machine_with_other_tables_or_without_the_storage_is_refused(out):
+    task = Task("convert", "neo3", Options(), out, ".", 1)
+    with pytest.raises(UsageError, match="cluster-not-shared"):
+        work_on("run", Load(task, []))
+    other = Options(library=Library(None, None, "another fingerprint"))
+    with pytest.raises(UsageError, match="cluster-differs"):
+        work_on("run", Load(task._replace(options=other, folder=None), []))
 
 
 def test_a_lost_scheduler_stops_the_run(source, out, dask, mischief):

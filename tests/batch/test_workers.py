@@ -53,6 +53,11 @@ def test_the_command_survives_a_hang_and_a_crash_with_one_job(source, mischief):
     assert "1 valid, 2 failed" in text
 
 
+def test_workers_are_replaced_without_losing_an_item(source, monkeypatch):
+    monkeypatch.setattr("crosswalk.batch.pool._LIFETIME", 15)
+    assert crosswalk.validate(holdings(source, *numbered(60)), jobs=2).counts == {"valid": 60}
+
+
 def test_the_time_limit_grows_with_the_item():
     with closing(Pool("validate", 1)) as pool:
         pool.begin(Task("validate", "", None, None, ".", 10))
