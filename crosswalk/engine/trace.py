@@ -53,7 +53,19 @@ def read_trace(
         remove(element)
     etree.strip_attributes(result, CW + "*")
     etree.cleanup_namespaces(result, keep_ns_prefixes=program.prefixes)
+    for move in moves:
+        if move.state == "kept":
+            _undeclare_namespace(move.target[0])
     return moves, links
+
+
+def _undeclare_namespace(holder: Element) -> None:
+    """Cleaning up also removes `xmlns=""`, which would put a copy into its holder's namespace."""
+    for copy in holder.findall("{}*") if holder.nsmap.get(None) else ():
+        root = etree.SubElement(holder, copy.tag, dict(copy.items()), {**copy.nsmap, None: ""})
+        root.text = copy.text
+        root.extend(copy)
+        holder.replace(copy, root)
 
 
 def _attribute(values: dict[str, Value], named: str) -> Value | None:
