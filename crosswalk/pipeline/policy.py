@@ -141,12 +141,17 @@ def _level(roots: list[Element], assumed: set[Element], include_restricted: bool
     if "비공개" in stated or any(_texts(root, "DesignationAccessCon") for root in roots):
         raise Halt("withheld", finding("access-closed"))
     package = roots[0]
-    if stated == {"공개"} or (assumed and not stated and held_record(package) is not None):
-        return "full"  # a package around a catalog record holds nothing that was not public
+    if stated == {"공개"} or (assumed and not stated and _is_catalog_record(package)):
+        return "full"
     is_file = package.find(f"*/*/{N}File") is not None and package.find(f"*/*/{N}Record") is None
     if stated <= {"공개", "부분공개"} and (stated or is_file):
         return "list"
     raise Halt("withheld", finding("access-unstated"))
+
+
+def _is_catalog_record(package: Element) -> bool:
+    """Such a package holds nothing that was not public, until somebody adds files to it."""
+    return held_record(package) is not None and package.find(f"*/{N}ContentItem") is None
 
 
 def _assumed(roots: list[Element], moves: list[Move]) -> set[Element]:

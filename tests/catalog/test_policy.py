@@ -5,7 +5,7 @@ import re
 import pytest
 
 from crosswalk.formats.catalog.profiles import PROFILES
-from tests.catalog.support import SNU, as_dc, changed, convert_all, written
+from tests.catalog.support import SNU, as_dc, changed, convert_all, csv_rows, written
 from tests.support import FIXTURES, codes, convert_one, converted, edit_package, messages
 
 RECORD, FOLDER = FIXTURES / "neo2" / "record.neo", FIXTURES / "neo2" / "folder.neo"
@@ -166,8 +166,15 @@ def test_a_package_around_a_catalog_record_can_be_closed(tmp_path):
     assert leaked(tmp_path / "3", ["하천 기록", "영문 초록", "홍길동"]) == ["하천 기록"]
 
 
-def test_cards_follow_the_policy(shared, tmp_path):
-    results = convert_all(shared / "samples" / "transfer", "qdc", tmp_path)
+@pytest.mark.parametrize("packaged", [False, True])
+def test_cards_follow_the_policy_and_their_folder_is_listed(shared, tmp_path, packaged):
+    source, out = shared / "samples" / "transfer", tmp_path / "out"
+    if packaged:
+        convert_all(source, "neo3", tmp_path / "packages")
+        source = tmp_path / "packages"
+    results = convert_all(source, "csv", out)
     assert sum(one.status == "withheld" for one in results) == 3
     closed = ["집중호우 피해 현황 보고", "우기 전 제방 점검", "정비 우선순위 심의"]
-    assert leaked(tmp_path, [*closed, "하천 점용 실태 조사"]) == ["하천 점용 실태 조사"]
+    assert leaked(out, [*closed, "하천 점용 실태 조사"]) == ["하천 점용 실태 조사"]
+    (folder,) = (row for row in csv_rows(out) if "하천 정비 사업 관리" in "".join(row.values()))
+    assert (folder["type"], folder["description"], folder["rights"]) == ("Collection", "", "")

@@ -13,6 +13,7 @@ from tests.support import (
     convert_one,
     converted,
     edit_package,
+    entries,
     metadata,
     validate_one,
     values_by_path,
@@ -108,6 +109,8 @@ def test_what_fits_stands_in_the_standard_elements(package):
     assert root.xpath("//SubjectWords/text()") == ["025.17", "기록 이관", "가람천"]
     assert root.findtext(".//ExternalAccessControl") == "비공개"
     assert root.findtext("DescriptiveMetadata/metadata/binding/end") == "20-00"
+    held = etree.fromstring(entries(package)["Metadata.xml"]).find("{*}DescriptiveMetadata")[0]
+    assert held.tag == "metadata"
 
 
 @pytest.mark.parametrize(
