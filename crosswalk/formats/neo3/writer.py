@@ -5,14 +5,10 @@ from __future__ import annotations
 import functools
 import hashlib
 import re
-import time
 import uuid
-import zipfile
-from collections.abc import Iterable
-from contextlib import ExitStack
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 from lxml import etree
 
@@ -21,7 +17,6 @@ from crosswalk.formats.base import Writer
 from crosswalk.formats.neo3.containers import METADATA
 from crosswalk.formats.neo3.reader import (
     CERTIFICATE,
-    MIMETYPE,
     NAMESPACE,
     PACKAGING,
     PACKAGING_SCHEMA,
@@ -30,9 +25,9 @@ from crosswalk.formats.neo3.reader import (
     N,
     Package,
 )
+from crosswalk.formats.neo3.sinks import DirectorySink, Packing, Sink, zip_sink
 from crosswalk.item import Context, Item
-from crosswalk.names import on_disk
-from crosswalk.output import Output, flushed
+from crosswalk.output import Output
 from crosswalk.resources import Library
 from crosswalk.signatures import signer_of
 from crosswalk.xmlio import Element
@@ -40,46 +35,7 @@ from crosswalk.xmlio import Element
 if TYPE_CHECKING:
     from crosswalk.signatures.keys import Signer
 
-
-class _Sink(Protocol):
-    def add(self, path: str, chunks: Iterable[bytes], bound: int | None, squeeze: bool) -> None: ...
-
-
-class _Info(zipfile.ZipInfo):
-    __slots__ = ()
-
-    def _encodeFilenameFlags(self) -> tuple[bytes, int]:
-        """zipfile flags only the names that are not ASCII."""
-        return self.filename.encode(), self.flag_bits | 0x800
-
-
-class _ZipSink:
-    def __init__(self, output: Output, name: str, closing: ExitStack) -> None:
-        file = closing.enter_context(output.file(name))
-        self._archive = closing.enter_context(zipfile.ZipFile(file, "w"))
-        self._time = time.localtime()[:6]
-        self.add("mimetype", [MIMETYPE], len(MIMETYPE), squeeze=False)
-
-    def add(self, path: str, chunks: Iterable[bytes], bound: int | None, squeeze: bool) -> None:
-        info = _Info(path, self._time)
-        info.external_attr = 0o100644 << 16
-        if squeeze:
-            info.compress_type, info._compresslevel = zipfile.ZIP_DEFLATED, 1  # type: ignore[attr-defined]
-        large = bound is None or bound > zipfile.ZIP64_LIMIT * 0.9
-        with self._archive.open(info, "w", force_zip64=large) as entry:
-            for chunk in chunks:
-                entry.write(chunk)
-
-
-class _DirectorySink:
-    def __init__(self, output: Output, name: str) -> None:
-        self._top = output.directory(name)
-
-    def add(self, path: str, chunks: Iterable[bytes], bound: int | None, squeeze: bool) -> None:
-        target = self._top / on_disk(path)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with flushed(target) as file:
-            file.writelines(chunks)
+_SMALL = 1 << 20
 
 
 class Neo3Writer(Writer):
@@ -87,12 +43,6 @@ class Neo3Writer(Writer):
 
     def __init__(self, output: Output, context: Context) -> None:
         super().__init__(output, context)
-        name = context.job.name + ".neo3"
-        self._sink: _Sink = (
-            _ZipSink(output, name, context.closing)
-            if context.options.container == "zip"
-            else _DirectorySink(output, name)
-        )
         self._now = datetime.now().astimezone().isoformat(timespec="seconds")
         self._packaging = etree.Element(N + "PackagingInformation", nsmap={None: NAMESPACE})
         self._packaging.set("PackageID", f"package-{uuid.uuid4()}")
@@ -101,10 +51,10 @@ class Neo3Writer(Writer):
         self._manifest = etree.SubElement(self._packaging, N + "PackageManifest")
 
     def receive(self, source: Item) -> None:
+        self._sink = self._open(source)
         for key, payload in source.payloads.items():
-            self._sink.add(
-                payload.path, payload.measured(), payload.size_bound, not payload.content
-            )
+            how: Packing = "stored" if payload.content else "deflated"
+            self._sink.add(payload.path, payload.measured(), payload.size_bound, how)
             self._list(key, payload.path, payload.sha512())
         if isinstance(source.extra, Package):  # remote items have nothing to store, and stay listed
             self._manifest.extend(one for one in source.extra.absent if _is_remote(one))
@@ -115,24 +65,32 @@ class Neo3Writer(Writer):
         metadata = xmlio.serialise(item.root)
         self._add("package-metadata", METADATA, metadata)
         for number, (name, data) in enumerate(_schema_files(self.context.options.library), 1):
-            self._add(f"package-schema-{number}", name, data)
+            self._add(f"package-schema-{number}", name, data, "constant")
         if signer := signer_of(self.context.options):
             self._add("package-certificate", CERTIFICATE, signer.certificate_file)
         item.beside = [(PACKAGING, PACKAGING_SCHEMA, self._packaging)]
         packaging = xmlio.serialise(self._packaging)
-        self._sink.add(PACKAGING, [packaging], len(packaging), squeeze=True)
+        self._sink.add(PACKAGING, [packaging], len(packaging), "deflated")
         if signer:
             self._sign({METADATA: metadata, PACKAGING: packaging}, signer)
+
+    def _open(self, source: Item) -> Sink:
+        name = self.context.job.name + ".neo3"
+        if self.context.options.container == "dir":
+            return DirectorySink(self.output, name)
+        bounds = [payload.size_bound for payload in source.payloads.values()]
+        small = sum(_SMALL if bound is None else bound for bound in bounds) < _SMALL
+        return self.context.closing.enter_context(zip_sink(self.output, name, small=small))
 
     def _sign(self, files: dict[str, bytes], signer: Signer) -> None:
         from crosswalk.signatures import standing, xml_signing
 
         signature = xml_signing.sign(files, signer)
-        self._sink.add(SIGNATURE, [signature], len(signature), squeeze=True)
+        self._sink.add(SIGNATURE, [signature], len(signature), "deflated")
         self.context.findings += standing.of_made(signer)
 
-    def _add(self, key: str, path: str, data: bytes) -> None:
-        self._sink.add(path, [data], len(data), squeeze=True)
+    def _add(self, key: str, path: str, data: bytes, how: Packing = "deflated") -> None:
+        self._sink.add(path, [data], len(data), how)
         self._list(key, path, hashlib.sha512(data).hexdigest())
 
     def _list(self, key: str, path: str, digest: str) -> None:
