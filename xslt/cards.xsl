@@ -4,6 +4,16 @@
 <xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"
   xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:cw="urn:crosswalk:engine">
 
+  <!-- A stylesheet that runs on its own has no reader, and gathers the card's facts itself. -->
+  <xsl:function name="cw:card-facts" as="element()">
+    <xsl:param name="root" as="element()"/>
+    <cw:card>
+      <xsl:for-each select="reverse($root//*[text()][not(parent::dtch_reg_info)])">
+        <xsl:attribute name="cw:{local-name()}" select="."/>
+      </xsl:for-each>
+    </cw:card>
+  </xsl:function>
+
   <!-- Orders and agenda items name no department, so they belong to that of their folder. -->
   <xsl:function name="cw:card-department" as="xs:string">
     <xsl:param name="facts" as="element()"/>
@@ -46,8 +56,15 @@
   <xsl:function name="cw:card-id" as="xs:string">
     <xsl:param name="value" as="item()?"/>
     <xsl:variable name="id" select="(string($value)[.], '미상')[1]"/>
-    <xsl:variable name="checksum" select="
-      fold-left(string-to-codepoints($id), 0, function($sum, $code) { ($sum * 65599 + $code) mod 9999999967 })"/>
+    <xsl:variable name="checksum" as="xs:integer">
+      <xsl:iterate select="string-to-codepoints($id)">
+        <xsl:param name="sum" select="0" as="xs:integer"/>
+        <xsl:on-completion select="$sum"/>
+        <xsl:next-iteration>
+          <xsl:with-param name="sum" select="($sum * 65599 + .) mod 9999999967"/>
+        </xsl:next-iteration>
+      </xsl:iterate>
+    </xsl:variable>
     <xsl:sequence select="
       if (string-length($id) le 35) then $id
       else format-integer($checksum, '0000000000') || '-' || substring($id, string-length($id) - 23)"/>
@@ -121,8 +138,14 @@
   <xsl:function name="cw:fitting" as="item()*">
     <xsl:param name="values" as="item()*"/>
     <xsl:param name="length" as="xs:integer"/>
-    <xsl:sequence select="fold-left($values, (), function($taken, $next) {
-      $taken, $next[string-length(string-join(($taken, $next), '  ')) le $length] })"/>
+    <xsl:iterate select="$values">
+      <xsl:param name="taken" select="()" as="item()*"/>
+      <xsl:on-completion select="$taken"/>
+      <xsl:next-iteration>
+        <xsl:with-param name="taken" select="
+          $taken, .[string-length(string-join(($taken, .), '  ')) le $length]"/>
+      </xsl:next-iteration>
+    </xsl:iterate>
   </xsl:function>
 
   <!-- The same test as in crosswalk/formats/cards/attachments.py. -->

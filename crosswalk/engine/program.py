@@ -29,7 +29,7 @@ class Program:
         functions = lines.index("<!-- functions -->")
         numbers = [int(number) for number in re.findall(r"(?:line |#)(\d+)", message)]
         line = next((number for number in numbers if number <= functions), 0)
-        marks = re.findall(r"<!-- \[(\d+)\] ", "\n".join(lines[:line]))
+        marks = re.findall(r"<!-- \[(\d+)\] ", "\n".join(lines[: max(line - 1, 0)]))
         cause = re.search(
             r"\b[A-Z]{4}\d{4}\s+(.*?)(?:\n(?! {2})|\n\s*(?:at|In) |\Z)", message, re.S
         )

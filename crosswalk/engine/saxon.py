@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from lxml import etree
@@ -15,6 +17,10 @@ from crosswalk.xmlio import Element
 
 _FEATURE = "http://saxon.sf.net/feature/"
 _PARSER_LIMITS = ("maxElementDepth", "totalEntitySizeLimit", "maxGeneralEntitySizeLimit")
+_CATCH = """<xsl:template match="/" priority="1" xmlns:err="http://www.w3.org/2005/xqt-errors">
+<xsl:try><xsl:next-match/><xsl:catch><failed>
+<xsl:value-of select="'line', $err:line-number, $err:code, $err:description"/>
+</failed></xsl:catch></xsl:try></xsl:template>"""
 
 
 @functools.cache
@@ -34,6 +40,7 @@ class Stylesheet:
         from saxonche import PySaxonApiError
 
         self.program = program
+        self._settings = settings
         saxon = _processor()
         try:
             self._executable = saxon.new_xslt30_processor().compile_stylesheet(
@@ -47,6 +54,21 @@ class Stylesheet:
             entries = {text(key): text(value) for key, value in settings.items()}
             self._executable.set_parameter("settings", saxon.make_map(entries))
 
+    @functools.cached_property
+    def _catching(self) -> Stylesheet:
+        text = self.program.stylesheet.replace("</xsl:stylesheet>", _CATCH + "</xsl:stylesheet>")
+        return Stylesheet(replace(self.program, stylesheet=text), self._settings)
+
+    def _located(self, text: str) -> str:
+        """An error with its line, which Saxon tells only to a stylesheet that catches it."""
+        from saxonche import PySaxonApiError
+
+        with contextlib.suppress(PySaxonApiError):
+            document = _processor().parse_xml(xml_text=text, encoding="UTF-8")
+            caught = self._catching._executable.transform_to_string(xdm_node=document)
+            return xmlio.parse_own(caught).text or ""
+        return ""
+
     def run(self, root: Element) -> Element:
         from saxonche import PySaxonApiError
 
@@ -55,7 +77,7 @@ class Stylesheet:
             document = _processor().parse_xml(xml_text=text, encoding="UTF-8")
             result = self._executable.transform_to_string(xdm_node=document)
         except PySaxonApiError as error:
-            row, cause = self.program.blame(str(error))
+            row, cause = self.program.blame(self._located(text) or str(error))
             raise Problem(finding("row-failed", place=row.place, cause=cause)) from None
         if not result:
             raise Problem(finding("table-does-not-apply", place=self.program.rows[0].place))

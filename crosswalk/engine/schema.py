@@ -40,7 +40,11 @@ class Schema:
 
             return read_model(self.path, self._document())
 
-        return self._library.cached(f"model {self.path}", build)
+        library = self._library
+        if library.mappings or library.schemas:  # an edit of a table leaves the models cached
+            own = library.schemas and self.path.is_relative_to(library.schemas)
+            library = Library.open(schemas=library.schemas if own else None)
+        return library.cached(f"model {self.path}", build)
 
     def accepts(self, root: Element) -> bool:
         return self._validator.validate(root)

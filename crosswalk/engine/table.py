@@ -96,6 +96,10 @@ def _rows(
 def _cells(library: Library, path: Path) -> list[tuple[int, Cells]]:
     """A default that Excel took for a number, such as `0000000`, gets its built-in spelling."""
     rows, original = read_sheet(path, COLUMNS[:2]), library.original(path)
+    header = list(rows[0][1] if rows else COLUMNS)
+    for name in COLUMNS[2:4]:  # a misspelt column would be passed over in silence
+        if name not in header and difflib.get_close_matches(name, header):
+            raise UsageError(finding("table-header-missing", file=path, columns=name))
     known = [cells for _, cells in read_sheet(original, COLUMNS)] if original else []
     for _, cells in rows if known else ():
         defaults = [one["default"] for one in known if one["target"] == cells["target"]]
