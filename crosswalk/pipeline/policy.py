@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Literal, cast
+from typing import Literal
 
 from lxml import etree
 
@@ -85,12 +85,13 @@ _OWN_FILES = ("", "Metadata.xml", "PackagingInformation.xml")
 _HIDDEN = "▒"
 
 
-def _selector(paths: tuple[str, ...]) -> etree.XPath:
-    named = re.sub(r"(?<![@\w'])(?=[A-Z])", "n:", " | ".join(paths))
-    return etree.XPath(named, namespaces={"n": NAMESPACE})
+def _selectors(paths: tuple[str, ...]) -> list[etree.XPath]:
+    """One for each path, since libxml2 takes quadratic time over a union."""
+    named = (re.sub(r"(?<![@\w'])(?=[A-Z])", "n:", path) for path in paths)
+    return [etree.XPath(path, namespaces={"n": NAMESPACE}) for path in named]
 
 
-_RELEASED = {"list": _selector(_LIST_LEVEL), "full": _selector(_FULL)}
+_RELEASED = {"list": _selectors(_LIST_LEVEL), "full": _selectors(_FULL)}
 
 
 def applies(source: Format, target: Format) -> bool:
@@ -102,7 +103,7 @@ def screen(package: Item, made_by: Leg | None, context: Context) -> None:
     roots = [package.root, *([made_by.source.root] if made_by else [])]
     assumed = _assumed(roots, made_by.moves if made_by else [])
     level = _level(roots, assumed, context.options.include_restricted)
-    released = set(cast("list[Element]", _RELEASED[level](package.root)))
+    released = {element for select in _RELEASED[level] for element in select(package.root)}
     if level == "list":
         context.note("access-list-only")
         released -= assumed
