@@ -20,6 +20,7 @@ Cells = dict[str, str]
 EXCEL_ENCODING = "utf-8-sig"
 """Without a byte-order mark, Korean Excel reads a CSV file as CP949."""
 
+_UNSEEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\u200b\ufeff]")
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 
 
@@ -88,7 +89,7 @@ def _below_header(
     header: list[str] | None = None
     rows = []
     for number, row in enumerate(grid, 1):
-        cells = [cell.strip().strip("\ufeff\u200b") for cell in row]
+        cells = [_UNSEEN.sub("", cell).strip() for cell in row]
         names = [cell.lower() for cell in cells]
         if header is None:
             header = names if all(column in names for column in columns) else None

@@ -53,13 +53,13 @@ def _passage(passage: Passage, lang: Language) -> Iterator[str]:
     fate, row = text(lang, f"fate.{passage.fate}"), passage.row
     place = text(lang, "row", file=row.file.name, number=row.number) if row else ""
     yield _spot(passage.source) or "-"
-    yield f"    -> {_spot(passage.target)} [{_joined([fate, place])}]".replace("->  [", "-> [", 1)
+    yield f"    -> {_spot(passage.target) or '-'}  [{_joined([fate, place])}]"
 
 
 def _spot(spot: Spot | None) -> str:
     if spot is None:
         return ""
-    name = f"{spot.label} ({spot.path})" if spot.label else spot.path
+    name = f"{spot.label} ({spot.ending})" if spot.label else spot.ending
     return f"{name}: {spot.value}" if spot.value else name
 
 

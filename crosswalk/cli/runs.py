@@ -1,5 +1,6 @@
 """The commands that work through many items: convert, validate and restore."""
 
+import contextlib
 import os
 import sys
 from collections.abc import Callable
@@ -129,6 +130,8 @@ def _password(key: Path, certificate: Path, lang: Language) -> str | None:
     password = os.environ.get("CROSSWALK_KEY_PASSWORD")
     if password or not (sys.stdin and sys.stdin.isatty()):
         return password
+    from getpass import getpass
+
     from crosswalk.signatures.keys import load_signer
 
     try:
@@ -136,6 +139,6 @@ def _password(key: Path, certificate: Path, lang: Language) -> str | None:
     except UsageError as error:
         if error.finding.code != "signature-password-missing":
             raise
-        question = visible(text(lang, "password", file=key))
-        password = typer.prompt(question, hide_input=True, err=True)
+        with contextlib.suppress(EOFError):  # the run then says that the password is missing
+            password = getpass(visible(text(lang, "password", file=key)) + ": ")
     return password

@@ -44,18 +44,21 @@ def check(library: Library, named: Sequence[Use] = ()) -> list[Finding]:
         elif not edited:
             brief[use.table.path] += [one[-1].name for one in unread(survey, draft.stylesheet)]
     found += [_in_brief(path, names) for path, names in brief.items() if names]
-    surveys += _other_surveys(library, [use for use in uses(library) if use not in drafts])
-    found += [one for one in misplaced(surveys) if Path(one.file) in files]
+    if suspects := {Path(one.file) for one in misplaced(surveys)}:
+        others = [use for use in uses(library) if use not in drafts]
+        surveys += _other_surveys(library, others, suspects)
+        found += [one for one in misplaced(surveys) if Path(one.file) in suspects]
     return list({(one.file, one.message): one for one in found}.values())
 
 
-def _other_surveys(library: Library, others: list[Use]) -> Iterator[Survey]:
+def _other_surveys(library: Library, others: list[Use], files: set[Path]) -> Iterator[Survey]:
     """A shared row that finds nothing in the chosen tables may be meant for another."""
     for use in others:
         with contextlib.suppress(UsageError):
             rows = read_table(library, use.table.path)
-            roots = arrange(rows, load_schema(library, use.target.schema).model)
-            yield Survey(load_schema(library, use.source.schema).model, roots)
+            if any(row.file in files for row in rows):
+                roots = arrange(rows, load_schema(library, use.target.schema).model)
+                yield Survey(load_schema(library, use.source.schema).model, roots)
 
 
 def _rowless(use: Use, node: Node, above: str) -> Iterator[Finding]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 from crosswalk.engine.model import Model
 from crosswalk.engine.plan import Node
@@ -60,7 +61,7 @@ class Survey:
 
 def misplaced(surveys: Iterable[Survey]) -> Iterator[Finding]:
     """Steps that find nothing wherever their row is used. A shared row serves many contexts."""
-    wrong: dict[tuple[object, ...], tuple[Model, Row, Step]] = {}
+    wrong: dict[tuple[Path, int, str], tuple[Model, Row, Step]] = {}
     right = set()
     for survey in surveys:
         for row, step in survey.steps:

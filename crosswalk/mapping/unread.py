@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from lxml import etree
 
 from crosswalk.engine.ledger import Leg
-from crosswalk.engine.model import Content, Decl
+from crosswalk.engine.model import Content
 from crosswalk.engine.saxon import Stylesheet
 from crosswalk.engine.trace import read_trace
 from crosswalk.findings import Problem
@@ -104,9 +104,8 @@ def _fill(
         element.set(one[-1].tag, _sample(one[-1].content))
         places[element, one[-1].tag] = one
     for one in _inner(place):
-        decl: Decl = one[-1]
-        if decl.required or wanted(one):
-            _fill(etree.SubElement(element, decl.tag), one, wanted, places)
+        if one[-1].required or wanted(one):
+            _fill(etree.SubElement(element, one[-1].tag), one, wanted, places)
 
 
 def _sample(content: Content) -> str:

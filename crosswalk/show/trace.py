@@ -18,6 +18,11 @@ class Spot(NamedTuple):
     path: str
     value: str
 
+    @property
+    def ending(self) -> str:
+        """The last two steps of the path."""
+        return "/".join(self.path.split("/")[-2:])
+
 
 class Passage(NamedTuple):
     fate: str
