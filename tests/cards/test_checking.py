@@ -138,6 +138,11 @@ def test_strays_are_warnings(small):
     assert faults(small, "warning") == ["file-stray"] * 3
 
 
+def test_two_cards_with_one_document_number_are_pointed_out(transfer):
+    edit(file(transfer, "DOC02"), "<read_range>", "<doc_no>088</doc_no><read_range>")
+    assert faults(transfer, "warning") == ["number-repeated"]
+
+
 def test_each_code_of_a_list_is_checked(transfer):
     edit(file(transfer, "DOC01"), "CU,CV", "CU,XX")
     assert set(faults(transfer)) == {"card-code-unknown"}

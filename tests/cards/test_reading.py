@@ -34,7 +34,7 @@ FORMS = {
     "UTF-16": saved("utf-16", "UTF-16"),
     "mark and blank lines": saved("utf-8-sig", "UTF-8", "\r\n\r\n"),
     "CDATA, padding, comments": changed(
-        (r">([^<>&\n]+)</", r">\n  <![CDATA[\1]]><!-- 비고 --> <?keep it?></")
+        (r">([^<>&\n]+)</(?!b>)", r">\n  <![CDATA[\1]]><!-- 비고 --> <?keep it?></")
     ),
     "other spellings": changed(
         ("orign_", "origin_"),

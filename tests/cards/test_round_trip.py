@@ -62,7 +62,7 @@ def test_the_sample_returns(shared, tmp_path):
 def test_unknown_codes_and_dates_return(transfer, tmp_path):
     edit(file(transfer, "DOC01"), "<open_div_cd>2", "<open_div_cd>9")
     edit(file(transfer, "DOC01"), "20210512164500", "모름")
-    edit(file(transfer, "TASK01"), ">30<", "><")
+    edit(file(transfer, "TASK01"), ">30<", ">77<")
     assert contents(there_and_back(transfer, tmp_path)) == contents(transfer)
 
 

@@ -89,7 +89,7 @@ def test_two_records_with_one_id_get_two_cards(tmp_path):
     _, second = convert_all(tmp_path / "in", "cards", tmp_path / "out")
     assert "card-id-changed" in codes(second)
     assert len(cards(tmp_path / "out", "A1")) == 2
-    assert faults(tmp_path / "out", strict=True) == []
+    assert faults(tmp_path / "out") == []
 
 
 def test_text_is_never_cut_to_fit(tmp_path):

@@ -65,6 +65,7 @@ def files_in(folder: Path) -> tuple[Path, ...]:
 def attach(item: Item, files: Iterable[Path], context: Context) -> None:
     """Link each attachment that is there to its file."""
     listing, attachments = _listing(files), attachments_of(item.root)
+    transfer = context.job.path.parent.resolve()
     uses = Counter(key(one.name) for one in attachments)
     for number, one in enumerate(attachments, 1):
         # Versions of one file share its name, so only their IDs can tell them apart.
@@ -72,7 +73,7 @@ def attach(item: Item, files: Iterable[Path], context: Context) -> None:
         names.append(one.file_id + PurePosixPath(one.name).suffix)
         if (file := _first(listing, names)) is None:
             continue
-        if not file.resolve().is_relative_to(context.job.path.parent.resolve()):
+        if not file.resolve().is_relative_to(transfer):
             context.note("attachment-outside", one.element, name=one.name)
             continue
         payload_key, path = f"content-{number}-1", f"content/{number}/{safe_name(one.name)}"

@@ -21,7 +21,7 @@ from crosswalk.xmlio import peek
 _TABLES = """
     PRAGMA journal_mode = OFF;
     CREATE TABLE files (
-        name BLOB PRIMARY KEY, role, key, folder_key, facts, records,
+        name BLOB PRIMARY KEY, role, key, folder_key, facts, records, number,
         department, stamp, named_key, transfer, repeats BLOB);
     CREATE TABLE others (name BLOB PRIMARY KEY, folder_key);
 """
@@ -30,6 +30,7 @@ _INDEXES = """
     CREATE INDEX by_named_key ON files (named_key);
     CREATE INDEX by_role ON files (transfer, role, name);
     CREATE INDEX by_folder ON files (transfer, folder_key, name);
+    CREATE INDEX by_number ON files (number, transfer, name) WHERE number IS NOT NULL;
     CREATE INDEX others_by_key ON others (folder_key);
 """
 _CARDS = f"role IN {KINDS}"
@@ -97,6 +98,12 @@ class Index:
         where = "transfer = ? AND folder_key = ? ORDER BY name"
         return self._entries(where, transfer, folder_key)
 
+    def first_with_number(self, transfer: str, card: Entry) -> Entry | None:
+        """The first card that has this card's document number. It may be the card itself."""
+        where = "number = ? AND transfer = ? AND repeats IS NULL ORDER BY name"
+        number = _number(card.records[0]) if card.records else None
+        return next(self._entries(where, number, transfer), None) if number else None
+
     def counts(self, transfer: str) -> Counter[str]:
         query = "SELECT role, count(*) FROM files WHERE transfer = ? GROUP BY role"
         return Counter(dict(self._db.execute(query, [transfer])))
@@ -133,7 +140,7 @@ class Index:
         if os.path.isfile(path) and _belongs(path, named):  # noqa: PTH113 (this one never raises)
             said = (named.department, named.stamp, key(named.card_id)) if named else [None] * 3
             row = (name, *_content(path, named), *said)
-            self._db.execute("INSERT INTO files VALUES (?,?,?,?,?,?,?,?,?,NULL,NULL)", row)
+            self._db.execute("INSERT INTO files VALUES (?,?,?,?,?,?,?,?,?,?,NULL,NULL)", row)
         else:
             folder_key = key(readable(entry.name)) if os.path.isdir(path) else None  # noqa: PTH112
             self._db.execute("INSERT INTO others VALUES (?, ?)", (name, folder_key))
@@ -163,18 +170,32 @@ def _belongs(path: Path, named: FileName | None) -> bool:
         return False
 
 
-def _content(path: Path, named: FileName | None) -> tuple[str, str, str | None, str, str]:
-    """Role, key, the key of its folder card, facts and records. The worker reports bad files."""
+def _content(path: Path, named: FileName | None) -> tuple[str | None, ...]:
+    """The columns from `role` to `number`. A file that cannot be read is left to its worker."""
     role, card_id = (named.role, named.card_id) if named else (filenames.DOCUMENT, path.name)
     try:
         root = spelling.read(path) if role in KINDS else None
     except (Problem, OSError):
         root = None
     if root is None or (kind := spelling.role_of(root)) not in KINDS:
-        return role, key(card_id), None, "{}", "[]"
+        return role, key(card_id), None, "{}", "[]", None
     facts, card_key = facts_of(root), key(spelling.card_id(root) or card_id)
     if kind == FOLDER:
-        return FOLDER, card_key, None, json.dumps(facts), "[]"
+        return FOLDER, card_key, None, json.dumps(facts), "[]", None
     folder = {"folder_id": facts.get("folder_id", "")}
     records = json.dumps(records_in(root, facts))
-    return str(kind), card_key, key(folder["folder_id"]), json.dumps(folder), records
+    return (
+        str(kind),
+        card_key,
+        key(folder["folder_id"]),
+        json.dumps(folder),
+        records,
+        _number(facts),
+    )
+
+
+def _number(card: Facts) -> str | None:
+    """A department numbers its documents anew each year."""
+    if not {"org_cd", "creat_dtime", "doc_no"} <= card.keys():
+        return None
+    return f"{card['org_cd']} {card['creat_dtime'][:4]} {card['doc_no'].lstrip('0')}"

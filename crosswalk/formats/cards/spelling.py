@@ -11,7 +11,7 @@ from crosswalk import xmlio
 from crosswalk.findings import Finding, finding
 from crosswalk.formats.cards import dates
 from crosswalk.formats.cards.filenames import ACCEPT, DOCUMENT, FAULT, FOLDER_END, RETURN, START
-from crosswalk.xmlio import Element, Head, local_name
+from crosswalk.xmlio import Element, Head, local_name, tag_of
 
 BODY = "Identifier"
 """The element that holds everything in a card."""
@@ -85,9 +85,9 @@ def tidied(root: Element, note: Callable[[Finding], None] = lambda _: None) -> E
 
 def _respell(root: Element) -> None:
     for element in root.iter("{}*"):
-        name = local_name(element)
-        if (usual := _VARIANTS.get(name.lower(), name.lower())) != name:
-            element.tag = usual
+        name = tag_of(element)
+        if name in _VARIANTS or not name.islower():
+            element.tag = _VARIANTS.get(name.lower(), name.lower())
     for version in root.iterfind(".//attach_info_sub/ver"):
         version.tag = "ver_sub"
     if root.tag == "exchange":  # the annex lets these blocks come in any order

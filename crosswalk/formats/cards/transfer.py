@@ -76,6 +76,8 @@ class Transfer:
     def check_card(self, card: Entry, folder: Entry | None) -> Iterator[Finding]:
         if card.repeats:
             yield finding("card-repeated", id=_id_of(card), other=card.repeats)
+        elif (first := self.index.first_with_number(self.id, card)) and first.key != card.key:
+            yield finding("number-repeated", number=card.records[0]["doc_no"], other=first.name)
         if self.loose:
             return
         if not card.repeats and (expected := self._proper_name(card, _id_of(card))):
