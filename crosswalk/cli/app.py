@@ -11,7 +11,7 @@ import typer
 from crosswalk.cli import mapping, runs, show
 from crosswalk.cli.console import Console, tolerate_any_encoding
 from crosswalk.cli.options import Lang
-from crosswalk.findings import Language, Problem, UsageError, finding
+from crosswalk.findings import Language, UsageError
 from crosswalk.texts import system_language, text
 from crosswalk.version import VERSION
 
@@ -73,17 +73,14 @@ def run() -> None:
     """Exit with 0 if no item failed, 1 if any did, 2 for a wrong call and 130 after Ctrl-C."""
     tolerate_any_encoding()
     lang = _language(sys.argv[1:])
-    errors = Console(lang, sys.stderr)
     try:
         command_line(lang).main(prog_name="crosswalk")
-    except Problem as problem:
-        errors.finding("", problem.finding)
-        errors.advice(problem.finding.code)
-        sys.exit(2 if isinstance(problem, UsageError) else 1)
-    except OSError as error:
-        cause = finding("io-failed", file=error.filename or "", cause=error.strerror or error)
-        errors.finding("", cause)
-        errors.advice(cause.code)
-        sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(130)
+    except Exception as error:
+        from crosswalk.pipeline.work import cause_of
+
+        errors, cause = Console(lang, sys.stderr), cause_of(error)
+        errors.finding("", cause)
+        errors.advice(cause.code)
+        sys.exit(2 if isinstance(error, UsageError) else 1)

@@ -15,11 +15,7 @@ _MARKS = (b'<meta name="generator" content="Crosswalk">', b"<!-- Compiled by Cro
 def deliver(data: bytes, file: Path | None, usual_name: str, lang: Language) -> None:
     """The bytes are UTF-8, whatever the console's encoding. A folder gets the usual name."""
     if file is None:
-        try:
-            sys.stdout.buffer.write(data)
-            sys.stdout.buffer.flush()
-        except BrokenPipeError:
-            stop_writing(sys.stdout)
+        _print(data)
         return
     file = file / usual_name if file.is_dir() else file
     if file.is_file() and not _is_replaceable(file):
@@ -27,6 +23,15 @@ def deliver(data: bytes, file: Path | None, usual_name: str, lang: Language) -> 
     file.parent.mkdir(parents=True, exist_ok=True)
     file.write_bytes(data)
     Console(lang).say("written", file=readable(str(file)))
+
+
+def _print(data: bytes) -> None:
+    try:
+        if sys.stdout:
+            sys.stdout.buffer.write(data)
+            sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        stop_writing(sys.stdout)
 
 
 def _is_replaceable(file: Path) -> bool:

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from crosswalk.engine.codes import code_table
 from crosswalk.engine.model import LABEL, Model
 from crosswalk.engine.plan import Node, arrange
 from crosswalk.engine.schema import load_schema
@@ -27,7 +28,7 @@ def check(library: Library, named: Sequence[Use] = ()) -> list[Finding]:
 
     Unread elements are many, so they are listed only for a table that is named or edited.
     """
-    found = list(ignored(library))
+    found = [*ignored(library), *_wrong_code_tables(library)]
     drafts = {use: draft_of(library, use.table) for use in named or uses(library)}
     files = {row.file for draft in drafts.values() for row in draft.rows}
     edited = {file for file in files if is_edited(library, file)}
@@ -48,7 +49,21 @@ def check(library: Library, named: Sequence[Use] = ()) -> list[Finding]:
         others = [use for use in uses(library) if use not in drafts]
         surveys += _other_surveys(library, others, suspects)
         found += [one for one in misplaced(surveys) if Path(one.file) in suspects]
-    return list({(one.file, one.message): one for one in found}.values())
+    return list({_gist(one): one for one in found}.values())
+
+
+def _gist(one: Finding) -> tuple[str, ...]:
+    """A shared row is found wrong by each table that uses it, with suggestions of its own."""
+    return one.file, one.code, *(text for name, text in one.details.items() if name != "nearest")
+
+
+def _wrong_code_tables(library: Library) -> Iterator[Finding]:
+    """Rules use code tables too, so not every one is reached from a row."""
+    for name in library.tables("codes") if library.mappings else ():
+        try:
+            code_table(library, name.removeprefix("codes/"), "code", "code")
+        except UsageError as error:
+            yield error.finding
 
 
 def _other_surveys(library: Library, others: list[Use], files: set[Path]) -> Iterator[Survey]:

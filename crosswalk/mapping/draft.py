@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import difflib
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -19,7 +22,7 @@ _ANYTHING = "$settings('')"
 @dataclass
 class Draft:
     rows: list[Row] = field(default_factory=list)
-    """The rows, with the wrong ones disarmed or left out."""
+    """The rows, with the wrong ones mended or left out."""
     stylesheet: Stylesheet | None = None
     """None if a fault lies in no single row."""
     faults: list[Finding] = field(default_factory=list)
@@ -53,43 +56,49 @@ def _read(draft: Draft, library: Library, path: Path) -> None:
 
 
 def _compile(draft: Draft, library: Library, table: Table) -> None:
-    """A wrong row is disarmed, which keeps its target. If it is still wrong, it is left out."""
-    disarmed: dict[Place | None, Row] = {}
+    """A wrong row is mended, so that the rows below keep their place. Failing that, it goes."""
+    schemas = table.source_schema, table.target_schema
+    mended: dict[Place | None, Row] = {}
     while draft.stylesheet is None:
         try:
-            schemas = table.source_schema, table.target_schema
-            draft.stylesheet = Stylesheet(
-                compile_rows(library, table.path, draft.rows, *schemas), {}
-            )
+            program = compile_rows(library, table.path, draft.rows, *schemas)
+            draft.stylesheet = Stylesheet(program, {})
         except UsageError as error:
-            place = _place_of(error.finding)
+            fault, place = error.finding, _place_of(error.finding)
             wrong = [row for row in draft.rows if (row.file, row.number) == place]
-            if not wrong or (
-                wrong[0].target.startswith("/") and not _follows(error, wrong[0], disarmed)
-            ):
+            if not wrong:
                 raise
-            if place not in disarmed and not _follows(error, wrong[0], disarmed):
-                draft.faults.append(error.finding)
-            kept = [row for row in draft.rows if row not in wrong or place not in disarmed]
-            draft.rows = [_disarmed(row) if row in wrong else row for row in kept]
-            disarmed[place] = wrong[0]
-            if not draft.rows:
+            if place not in mended and not _follows(fault, wrong[0], mended.values()):
+                draft.faults.append(fault)
+            if place not in mended:
+                draft.rows = [_mended(row, fault) if row in wrong else row for row in draft.rows]
+            elif wrong[0].target.startswith("/") or fault.code == "row-no-root":
                 return
+            else:
+                draft.rows = [row for row in draft.rows if row not in wrong]
+            mended[place] = wrong[0]
 
 
-def _follows(error: UsageError, row: Row, disarmed: dict[Place | None, Row]) -> bool:
+def _follows(fault: Finding, row: Row, wrong: Iterable[Row]) -> bool:
     """Whether a container is empty only because the wrong rows below it were left out."""
     above = "" if row.target.startswith("/") else row.target + "/"
-    below = any(one.target.startswith(above) for one in disarmed.values())
-    return below and error.finding.code == "row-not-text" and not row.default
+    below = any(one.target.startswith(above) for one in wrong)
+    return below and fault.code == "row-not-text" and not row.default
 
 
-def _disarmed(row: Row) -> Row:
-    via = tuple(call for call in row.via if call.name in ("copy", "carry"))
-    grouped = [
-        call._replace(arguments=".") for call in row.via if call.name in ("group", "adjacent")
-    ]
-    return replace(row, source=_ANYTHING, via=(*via, *grouped), default="")
+def _mended(row: Row, fault: Finding) -> Row:
+    """A misspelt target takes its likely name. Any other row keeps nothing but its shape."""
+    if fault.code == "row-target-unknown":
+        name = fault.details["name"]
+        likely = difflib.get_close_matches(name, fault.details["nearest"].split(", "), n=1)
+        steps = (
+            likely[0] if likely and step == name else step
+            for step in re.split("([/@])", row.target)
+        )
+        return replace(row, target="".join(steps))
+    shaping = [call for call in row.via if call.name in ("copy", "carry", "group", "adjacent")]
+    via = tuple(call._replace(arguments=".") for call in shaping)
+    return replace(row, source=_ANYTHING, via=via, default="")
 
 
 def _place_of(one: Finding) -> Place | None:

@@ -67,5 +67,7 @@ def shown(item: Item, value: Value) -> str:
     if attribute == PAYLOAD:
         return f"[{item.payloads[item.links[element]].name}]" if element in item.links else ""
     text = text_of(value)
+    if text and not attribute:  # words in markup belong to the sentence around them
+        text = "".join(element.itertext())
     long = len(text) > _ENCODED_SHOWN and _ENCODED.fullmatch(text)
     return text[:40] + "…" if long else text

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import PurePath
 
 from crosswalk.engine.schema import load_schema
 from crosswalk.findings import Finding, UsageError
@@ -18,6 +19,7 @@ from crosswalk.settings import Options
 from crosswalk.show.digest import Digest, digest_of
 from crosswalk.show.trace import Passage, passages
 from crosswalk.show.tree import Branch, branches
+from crosswalk.texts import visible
 
 
 @dataclass
@@ -30,6 +32,10 @@ class View:
     trace: list[Passage] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     signature: list[Finding] = field(default_factory=list)
+
+    @property
+    def title(self) -> str:
+        return self.digest.title or visible(PurePath(self.source).name)
 
     @property
     def failed(self) -> bool:
@@ -77,12 +83,16 @@ def _look(work: Work, view: View) -> None:
 def _map(item: Item, context: Context, view: View) -> None:
     """The NEO3 form tells the title, the approval path and the components of any format."""
     hub = built_in()[HUB]
-    legs = map_item(item, hub, context) if item.format != HUB else []
-    view.digest = digest_of(legs[-1].result if legs else item)
-    if legs:
+    if item.format != HUB:
+        (leg,) = map_item(item, hub, context)
         library, form = context.options.library, built_in()[item.format]
         schemas = load_schema(library, form.schema), load_schema(library, hub.schema)
-        view.trace = passages(legs[0], *schemas)
+        view.trace = passages(leg, *schemas)
+        for move in leg.moves:  # a default is nothing that the record says
+            if move.state == "default" and not leg.program.rows[move.row].computed_default:
+                move.target[0].text = None
+        item = leg.result
+    view.digest = digest_of(item)
 
 
 @contextmanager
@@ -94,4 +104,5 @@ def _noting(context: Context) -> Iterator[None]:
     except Halt as halt:
         context.findings.append(halt.finding)
     except Exception as error:
-        context.findings.append(cause_of(error))
+        if (cause := cause_of(error)) not in context.findings:
+            context.findings.append(cause)

@@ -62,7 +62,7 @@ def test_check_passes_built_in_tables_and_names_what_they_leave_unread(cli):
 
 def test_check_reports_every_wrong_row_once_with_a_suggestion(check_rows):
     ran = check_rows(
-        "dcvalu;TitleCon/MainTitle",
+        "shelf;TitleCon/MainTitle",
         "dcvalue;TitleCon/MainTitel",
         "dcvalue/@element;'title'",
         "dcvalue;MainTitle",
@@ -83,6 +83,16 @@ def test_check_reports_every_wrong_row_once_with_a_suggestion(check_rows):
     assert len(errors(ran)) == len(expected)
     for row, words in expected.items():
         assert any(f"Row {row}:" in line and words in line for line in errors(ran)), row
+
+
+def test_a_misspelt_container_or_variable_does_not_make_the_rows_below_it_wrong(cli, tables):
+    edit(tables / "neo2-to-neo3.csv", "ObjectContent/File,", "ObjectContent/Fil,")
+    edit(tables / "neo2-to-neo3.csv", "Record/Component,", "Record/Compnent,")
+    ran = cli("mapping", "check", "neo2-to-neo3", "--mappings", tables)
+    assert [line.split()[2] for line in errors(ran)] == [
+        "row-target-unknown:",
+        "row-source-unknown:",
+    ]
 
 
 @pytest.mark.parametrize(

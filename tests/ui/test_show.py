@@ -57,10 +57,19 @@ def test_each_source_value_stands_beside_its_target_and_its_row(tmp_path, source
     assert "MainTitle" in row
 
 
+def test_a_default_of_the_table_is_not_shown_as_a_fact_of_the_record():
+    (view,) = views(FIXTURES / "catalog" / "snu" / "article.xml", Options())
+    assert "비공개" in [one.target.value for one in view.trace if one.target]
+    assert view.digest.title and "access" not in view.digest.facts
+
+
 def test_trace_prints_the_row(cli):
     lines = cli("show", RECORD, "--trace").out.splitlines()
     after = lines[next(n for n, line in enumerate(lines) if f"/MainTitle): {TITLE}" in line) + 1]
-    assert after.startswith("    -> 제목 (TitleCon/MainTitle)") and "[mapped, neo-common.csv row " in after
+    assert (
+        after.startswith("    -> 제목 (TitleCon/MainTitle)")
+        and "[mapped, neo-common.csv row " in after
+    )
 
 
 def test_the_signature_state_tells_verified_from_altered(shared, tmp_path):
