@@ -97,9 +97,13 @@ class FilePayload(Payload):
         self.file = file
 
     def chunks(self) -> Iterator[bytes]:
-        with self.file.open("rb", buffering=0) as stream:
-            while chunk := stream.read(CHUNK):
-                yield chunk
+        return file_chunks(self.file)
+
+
+def file_chunks(path: Path) -> Iterator[bytes]:
+    with path.open("rb", buffering=0) as stream:
+        while chunk := stream.read(CHUNK):
+            yield chunk
 
 
 @dataclass

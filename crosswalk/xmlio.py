@@ -131,7 +131,7 @@ def _head(data: bytes) -> Head:
 
 
 def local_name(element: Element) -> str:
-    return tag_of(element).rpartition("}")[2]
+    return element.tag.rpartition("}")[2]  # type: ignore[arg-type,return-value,union-attr]
 
 
 def tag_of(element: Element) -> str:

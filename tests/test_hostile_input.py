@@ -25,7 +25,8 @@ def with_doctype(declarations, reference):
 
 
 def neo2_files(secret):
-    link = f'<ComponentData DocumentDataID="{FIRST}" forContentsSeeElement="{FIRST.replace("1", "2", 1)}"/>'
+    first = f'<ComponentData DocumentDataID="{FIRST}"'
+    back = f'{first} forContentsSeeElement="{FIRST.replace("1", "2", 1)}"/>'
     return {
         "file-empty": [""],
         "file-truncated": [RECORD[:3000], RECORD[: RECORD.rindex("</ComponentData>") - 5]],
@@ -36,9 +37,12 @@ def neo2_files(secret):
             with_doctype(f'SYSTEM "{secret.as_uri()}"', ""),
             with_doctype(f'[<!ENTITY e0 "ha">{LAUGHS}]', "&e9;"),
         ],
-        "encoding-unreadable": [RECORD.encode().replace("둘".encode(), b"\xff"), RECORD.encode("utf-16")[:-1]],
+        "encoding-unreadable": [
+            RECORD.encode().replace("둘".encode(), b"\xff"),
+            RECORD.encode("utf-16")[:-1],
+        ],
         "payload-link-dangling": [changed(f'SeeElement="{FIRST}"', 'SeeElement="x"', MODIFIED)],
-        "payload-link-circular": [changed(f'<ComponentData DocumentDataID="{FIRST}">.*?</ComponentData>', link, MODIFIED)],
+        "payload-link-circular": [changed(f"{first}>.*?</ComponentData>", back, MODIFIED)],
         "payload-markup": [changed("(?=</ComponentData>)", "<b>QUJD</b>")],
         "content-missing": [ROOT.format("")],
         "format-unrecognised": ["<other/>"],
@@ -49,7 +53,7 @@ def neo2_files(secret):
             ROOT.format("<ComponentData/>" * (limits.ENTRIES + 1)),
             ROOT.format("x" * (limits.METADATA_BYTES + 1)),
         ],
-    }  # fmt: skip
+    }
 
 
 def bomb(path, name, megabytes):

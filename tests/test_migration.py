@@ -10,6 +10,7 @@ import xmlschema
 from lxml import etree
 
 import crosswalk
+from crosswalk.formats.neo3 import zipping
 from crosswalk.resources import DATA
 from tests.support import (
     FIXTURES,
@@ -351,7 +352,7 @@ def test_a_directory_holds_the_same_files_as_a_zip(package, tmp_path):
 
 
 def test_a_large_entry_is_written_as_zip64(tmp_path, monkeypatch):
-    monkeypatch.setattr(zipfile, "ZIP64_LIMIT", 50_000)
+    monkeypatch.setattr(zipping, "ZIP64_FROM", 50_000)
     package = migrated(tmp_path, with_encodings(encoding("a.hwp", bytes(60_000))))
     assert b"PK\x06\x06" in package.read_bytes()
     assert validate_one(package).status == "valid"

@@ -9,7 +9,7 @@
     <xsl:sequence select="
       if ($item instance of element()) then generate-id($item)
       else if ($item instance of attribute())
-        then generate-id($item/..) || '@' || namespace-uri($item)[.] ! ('{' || encode-for-uri(.) || '}')
+        then generate-id($item/..) || '@' || namespace-uri($item)[.] ! ('{' || translate(., ' ;', '__') || '}')
           || local-name($item)
       else if ($item instance of text()) then generate-id($item/..)
       else ''"/>

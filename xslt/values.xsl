@@ -77,6 +77,8 @@
   </xsl:function>
 
   <xsl:function name="cw:now" as="xs:string">
-    <xsl:sequence select="format-dateTime(current-dateTime(), '[Y0001]-[M01]-[D01]T[H01]:[m01]:[s01][Z]')"/>
+    <xsl:sequence select="
+      let $now := string(current-dateTime()) return
+        substring($now, 1, 19) || (if (ends-with($now, 'Z')) then 'Z' else substring($now, string-length($now) - 5))"/>
   </xsl:function>
 </xsl:stylesheet>

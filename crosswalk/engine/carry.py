@@ -70,7 +70,7 @@ class _Carrier:
         touched = {self._leg.source.root}
         taken = [*self._leg.mapped, *self._leg.carried, *self._stand_ins]
         element: Element | None
-        for element in (*(value[0] for value in taken), *self._counterparts):
+        for element in [value[0] for value in taken] + list(self._counterparts):
             while element is not None and element not in touched:
                 touched.add(element)
                 element = element.getparent()
@@ -102,6 +102,8 @@ class _Carrier:
             (self._record, "") if node is None else self._parts.get(node, (self._record, ""))
         )
         for node in reversed(chain):
+            if part is not self._record and not len(node):
+                break
             path = self._leg.paths.exact(node)
             deep = len(path) - len(base) > _LONGEST_PATH and len(node)
             if deep or (part is self._record and self._is_whole(node)):
@@ -127,5 +129,8 @@ class _Carrier:
 
 
 def _verbatim(value: Value, targets: list[Value]) -> bool:
+    element, attribute = value
+    if not (attribute or targets[0][1] or len(element)) and element.text == targets[0][0].text:
+        return True
     text = text_of(value)
     return text in map(text_of, targets)

@@ -53,7 +53,10 @@ class Leg:
         for move in self.moves:
             if move.state == "value":
                 for value in move.sources:
-                    self._take(value, move.target)
+                    if value[1] or not len(value[0]):
+                        self.mapped.setdefault(value, []).append(move.target)
+                    else:
+                        self._take_container(value[0], move.target)
             elif move.state == "used":
                 for value in move.sources:
                     self.mapped.setdefault(value, [])
@@ -71,11 +74,7 @@ class Leg:
     def holders(self, value: Value) -> list[Value]:
         return self.mapped.get(value, []) + self.carried.get(value, [])
 
-    def _take(self, value: Value, target: Value) -> None:
-        element, attribute = value
-        if attribute or not len(element):
-            self.mapped.setdefault(value, []).append(target)
-            return
+    def _take_container(self, element: Element, target: Value) -> None:
         written = text_of(target)
         for inner in element.iter():  # only the texts that really reached the target count
             pieces = [inner.text or "", *(child.tail or "" for child in inner)]
@@ -99,12 +98,12 @@ def account(legs: list[Leg]) -> tuple[Values, dict[str, dict[str, int]]]:
     """The fate of the first leg's source values at the end of the last, and their paths."""
     first = legs[0]
     fates: dict[str, Counter[str]] = {"carried": Counter(), "dropped": Counter()}
+    settled = first.mapped if len(legs) == 1 else {}
     for value in first.values:
-        if (fate := fate_of(value, legs)) != "mapped":
+        if value not in settled and (fate := fate_of(value, legs)) != "mapped":
             element, attribute = value
-            fates[fate][
-                first.paths.plain(element, None if attribute == PAYLOAD else attribute)
-            ] += 1
+            path = first.paths.plain(element, None if attribute == PAYLOAD else attribute)
+            fates[fate][path] += 1
     carried, dropped = fates["carried"].total(), fates["dropped"].total()
     counts = Values(len(first.values), len(first.values) - carried - dropped, carried, dropped)
     return counts, {fate: dict(paths) for fate, paths in fates.items() if paths}

@@ -52,7 +52,9 @@ class Node:
 
     @property
     def label(self) -> str:
-        return self.decl.label if LABEL in self.decl.content.attributes else ""
+        """What to write as `KDN`: only where the schema states a label, or demands one."""
+        attribute = self.decl.content.attributes.get(LABEL)
+        return self.decl.label if attribute and (attribute.required or attribute.label) else ""
 
     def of(self, *slots: Slot) -> list[Node]:
         return [child for child in self.children if child.slot in slots]

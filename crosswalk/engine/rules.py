@@ -35,7 +35,7 @@ def broken_rules(
         return
     counts: dict[_Rule, int] = {}
     for element in root.iter(*rules):
-        for rule in rules["{*}" + local_name(element)]:
+        for rule in rules[_any_namespace(tag_of(element))]:
             if not rule.holds(element):
                 counts[rule] = counts.get(rule, 0) + 1
                 if counts[rule] <= _MOST_PER_RULE:
@@ -43,6 +43,11 @@ def broken_rules(
                     name = decl.title if decl else local_name(element)
                     details = {"name": name, "value": element.text or "", "basis": rule.basis}
                     yield Fault(rule.code, element, details)
+
+
+@functools.lru_cache(maxsize=1024)
+def _any_namespace(tag: str) -> str:
+    return "{*}" + tag.rpartition("}")[2]
 
 
 @functools.lru_cache(maxsize=64)

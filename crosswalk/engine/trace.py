@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import repeat
-from urllib.parse import unquote
 
 from lxml import etree
 
 from crosswalk.engine.program import Program
 from crosswalk.item import PAYLOAD
 from crosswalk.paths import Value
-from crosswalk.xmlio import CW, Element
+from crosswalk.xmlio import CW, ENGINE, Element
 
 _TRACE = CW + "t"
+_TRACED, _TRACES, _MARKED = (
+    etree.XPath(path, namespaces={"cw": ENGINE}, smart_strings=False, regexp=False)
+    for path in ("/descendant::*[@cw:t]", "/descendant::*/@cw:t", "/descendant::*[@cw:*]")
+)
 
 
 @dataclass(slots=True)
@@ -32,23 +35,22 @@ def read_trace(
     """The moves, and the payload key of each linked element. The result is left clean."""
     ids = result.get(CW + "ids", "").split()
     values: dict[str, Value] = dict(zip(ids, zip(source.iter(), repeat(None)), strict=False))
-    moves, links, refused = [], {}, []
-    writes = program.writes
-    for element in result.iter():
+    moves, links = [], {}
+    # Asking libxml2 for the attributes is several times as fast as visiting each element.
+    for element, text in zip(_TRACED(result), _TRACES(result), strict=True):
+        words = text.split()
+        if len(words) == 3 and words[2] in values:  # by far the most common
+            moves.append(Move(int(words[0]), words[1], [values[words[2]]], (element, None)))
+        else:
+            moves.append(_move(words, element, values, program))
+    refused = [move.target[0] for move in moves if move.state == "refused"]
+    etree.strip_attributes(result, _TRACE, CW + "ids")
+    for element in _MARKED(result):
         for name, text in element.items():
-            if name.startswith(_TRACE):
-                for entry in text.split(";"):
-                    row, state, *named = entry.split()
-                    sources = []
-                    for one in named:
-                        if value := values.get(one) or _attribute(values, one):
-                            sources.append(value)
-                    number = int(row)
-                    moves.append(Move(number, state, sources, (element, writes[number].attribute)))
-                    if state == "refused" and name == _TRACE:
-                        refused.append(element)
-            elif name == PAYLOAD:
+            if name == PAYLOAD:
                 links[element] = text
+            elif name.startswith(_TRACE):
+                moves += [_move(one.split(), element, values, program) for one in text.split(";")]
     for element in refused:
         remove(element)
     etree.strip_attributes(result, CW + "*")
@@ -57,6 +59,12 @@ def read_trace(
         if move.state == "kept":
             _undeclare_namespace(move.target[0])
     return moves, links
+
+
+def _move(words: list[str], element: Element, values: dict[str, Value], program: Program) -> Move:
+    row = int(words[0])
+    sources = [value for one in words[2:] if (value := values.get(one) or _attribute(values, one))]
+    return Move(row, words[1], sources, (element, program.writes[row].attribute))
 
 
 def _undeclare_namespace(holder: Element) -> None:
@@ -71,7 +79,7 @@ def _undeclare_namespace(holder: Element) -> None:
 def _attribute(values: dict[str, Value], named: str) -> Value | None:
     """None for a node that the stylesheet made itself."""
     owner, _, name = named.partition("@")
-    return (values[owner][0], unquote(name)) if owner in values else None
+    return (values[owner][0], name) if owner in values else None
 
 
 def remove(element: Element) -> None:

@@ -69,6 +69,7 @@ class _Builder:
             if name and attribute.use != "prohibited":
                 notes = _notes(attribute)
                 required, label = attribute.use == "required", notes.pop("label", "")
+                label = (attribute.fixed or attribute.default or "") if name == LABEL else label
                 inner = self._content(attribute.type)
                 content.attributes[name] = Decl(name, inner, required, False, label, notes)
         return content

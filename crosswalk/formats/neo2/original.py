@@ -9,7 +9,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from xml.sax.saxutils import quoteattr
+
+from markupsafe import escape
 
 from crosswalk import limits, xmlio
 from crosswalk.findings import Finding, Problem
@@ -117,7 +118,7 @@ def _with_namespaces(markup: bytes, whole: Extent, old: Element, new: Element) -
         name = f"xmlns:{prefix}" if prefix else "xmlns"
         own = re.search(rb"\s%s\s*=" % re.escape(name.encode()), markup[:end])
         if not own and around.get(prefix, "") != uri and name.isascii():
-            added += f" {name}={quoteattr(uri)}"
+            added += f' {name}="{escape(uri)}"'
     return markup[:end] + added.encode("ascii", "xmlcharrefreplace") + markup[end:]
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import lzma
 import os
 import re
 import stat
@@ -12,33 +11,34 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import IO
 
 from crosswalk import limits
 from crosswalk.decoding import choose_codec
 from crosswalk.findings import Problem, finding
-from crosswalk.item import CHUNK
+from crosswalk.formats.neo3.zipping import stored_chunks
+from crosswalk.item import CHUNK, file_chunks
 from crosswalk.names import fold, readable
 from crosswalk.xmlio import too_large
 
 METADATA = "Metadata.xml"
 _UTF8_NAME = 0x800
 _ENCRYPTED = 0x1
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
+
+Reader = Callable[[], Iterator[bytes]]
 
 
 @dataclass(frozen=True)
 class Entry:
     path: str
     size: int
-    open: Callable[[], IO[bytes]]
+    read: Reader
 
     def chunks(self) -> Iterator[bytes]:
         try:
-            with self.open() as stream:
-                while chunk := stream.read(CHUNK):
-                    yield chunk
+            yield from self.read()
         except _ZIP_ERRORS as error:
             raise Problem(finding("zip-damaged", file=self.path, cause=error)) from None
 
@@ -56,13 +56,13 @@ class Container:
         path = normal_path(path)
         return self.entries.get(path) or self._folded.get(fold(path))
 
-    def add(self, name: str, size: int, opener: Callable[[], IO[bytes]]) -> None:
+    def add(self, name: str, size: int, read: Reader) -> None:
         path = normal_path(name)
         if path in self.entries:
             raise Problem(finding("entry-repeated", name=name))
         if len(self.entries) >= limits.ENTRIES:
             raise too_large("files in a package", limits.ENTRIES)
-        self.entries[path] = self._folded[fold(path)] = Entry(path, size, opener)
+        self.entries[path] = self._folded[fold(path)] = Entry(path, size, read)
 
 
 def normal_path(name: str) -> str:
@@ -85,17 +85,13 @@ def open_container(path: Path, closing: ExitStack) -> Container:
         except _ZIP_ERRORS as error:
             raise Problem(finding("zip-damaged", cause=error)) from None
     else:
-        container.add(METADATA, path.stat().st_size, _opener(path))
+        container.add(METADATA, path.stat().st_size, partial(file_chunks, path))
     return container
 
 
 def is_zip(path: Path) -> bool:
     with path.open("rb", buffering=0) as file:
         return file.read(2) == b"PK"
-
-
-def _opener(path: Path) -> Callable[[], IO[bytes]]:
-    return lambda: path.open("rb", buffering=0)
 
 
 def _add_directory(container: Container, top: Path) -> None:
@@ -110,17 +106,18 @@ def _add_directory(container: Container, top: Path) -> None:
                 if entry.is_dir() and not linked:
                     folders.append(path)
                 elif entry.is_file() and real.is_relative_to(inside):
-                    container.add(name, entry.stat().st_size, _opener(path))
+                    container.add(name, entry.stat().st_size, partial(file_chunks, path))
                 else:
                     raise Problem(finding("entry-outside", name=name))
 
 
 def _add_zip(container: Container, path: Path, closing: ExitStack) -> None:
-    with path.open("rb") as file:  # the count, before the directory is read into memory
-        end = zipfile._EndRecData(file)  # type: ignore[attr-defined]
+    file = closing.enter_context(path.open("rb"))
+    # The count of entries, before their directory is read into memory.
+    end = zipfile._EndRecData(file)  # type: ignore[attr-defined]
     if end and max(end[4], end[5] // 1024) > limits.ENTRIES:
         raise too_large("files in a package", limits.ENTRIES)
-    archive = closing.enter_context(zipfile.ZipFile(path))
+    archive = closing.enter_context(zipfile.ZipFile(file))
     infos = archive.infolist()
     room = max(limits.INFLATED_BYTES, limits.INFLATION * path.stat().st_size)
     if sum(info.file_size for info in infos) > room:
@@ -135,11 +132,15 @@ def _add_zip(container: Container, path: Path, closing: ExitStack) -> None:
         if info.flag_bits & _ENCRYPTED or info.compress_type not in (0, zipfile.ZIP_DEFLATED):
             raise Problem(finding("entry-unsupported", name=name))
         if not name.endswith("/"):
-            container.add(name.removeprefix(wrapper), info.file_size, _member(archive, info))
+            stored = partial(stored_chunks, file, info)
+            read = partial(_inflated, archive, info) if info.compress_type else stored
+            container.add(name.removeprefix(wrapper), info.file_size, read)
 
 
-def _member(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Callable[[], IO[bytes]]:
-    return lambda: archive.open(info)
+def _inflated(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Iterator[bytes]:
+    with archive.open(info) as stream:
+        while chunk := stream.read(CHUNK):
+            yield chunk
 
 
 def _entry_name(info: zipfile.ZipInfo) -> str:
