@@ -86,3 +86,4 @@ def _serve(inbox: SimpleQueue[Any], replies: BinaryIO) -> None:
     while True:
         replies.write(pickle.dumps(perform(task, inbox.get(), UnflushedDrafts)))
         replies.flush()
+        gc.collect(0)  # an item's trees may be large, though they are few objects

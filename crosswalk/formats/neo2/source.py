@@ -38,6 +38,7 @@ class Source:
         self._whole: bytes | None = None
         if not self.wide and self.size <= _READ_ONCE:
             self._whole = self._original.readall()
+            closing.callback(setattr, self, "_whole", None)
             self._digest.update(self._whole)
             found = scan(functools.partial(next, iter([self._whole]), b""), element)
         else:
