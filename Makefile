@@ -19,10 +19,13 @@ lint: .venv/ready-dev
 
 bench: .venv/ready-dev
 	$(BIN)/python benchmarks/migration.py
+	$(BIN)/python benchmarks/cards.py
+	$(BIN)/python benchmarks/catalog.py
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -e .
+	$(BIN)/python -m compileall -q crosswalk
 	touch $@
 
 .venv/ready-dev: .venv/ready

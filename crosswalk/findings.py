@@ -19,11 +19,8 @@ _LONGEST_DETAIL = 600
 @functools.cache
 def catalogue() -> dict[str, dict[str, str]]:
     """Every finding code with its level, its texts and its advice."""
-    entries: dict[str, dict[str, str]] = {}
-    for path in sorted((PACKAGE / "messages").glob("findings*.csv")):
-        with path.open(encoding="utf-8", newline="") as file:
-            entries.update((row["code"], row) for row in csv.DictReader(file))
-    return entries
+    with (PACKAGE / "messages" / "findings.csv").open(encoding="utf-8", newline="") as file:
+        return {row["code"]: row for row in csv.DictReader(file)}
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -17,12 +17,10 @@ WORK_FOLDER = ".crosswalk"
 
 
 class Output:
-    """The files of one item. None appears under its final name before `commit`."""
+    """The files of one item. None has its final name before `commit`, and none overwrites."""
 
-    def __init__(self, folder: Path, replaceable: Collection[str] = ()) -> None:
-        """`replaceable` names outputs of an earlier run. Nothing else is ever overwritten."""
+    def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._replaceable = replaceable
         self._drafts: dict[str, Path] = {}
 
     @contextmanager
@@ -41,16 +39,9 @@ class Output:
         """Give every draft its final name, in the order in which they were begun."""
         finals = {name: self._vacant(name) for name in self._drafts}
         for name, final in finals.items():
-            draft = self._drafts[name]
-            if not final.parent.is_dir():
-                final.parent.mkdir(parents=True, exist_ok=True)
-            if name in self._replaceable and final.exists() and (final.is_dir() or draft.is_dir()):
-                self._drafts[name] = final.rename(self._temporary())  # a folder is not replaced
-                draft.rename(final)
-            else:
-                draft.replace(final)
-                del self._drafts[name]
-        self.discard()
+            final.parent.mkdir(parents=True, exist_ok=True)
+            self._drafts[name].rename(final)
+            del self._drafts[name]
         return list(finals)
 
     def discard(self) -> None:
@@ -64,8 +55,7 @@ class Output:
     def _draft(self, name: str) -> Path:
         self._vacant(name)
         draft = self._drafts[name] = self._temporary()
-        if not draft.parent.is_dir():
-            draft.parent.mkdir(parents=True, exist_ok=True)
+        draft.parent.mkdir(parents=True, exist_ok=True)
         return draft
 
     def _temporary(self) -> Path:
@@ -73,7 +63,7 @@ class Output:
 
     def _vacant(self, name: str) -> Path:
         final = self.folder / on_disk(name)
-        if name not in self._replaceable and os.path.lexists(final):
+        if os.path.lexists(final):
             raise Problem(finding("output-exists", name=name))
         return final
 

@@ -65,7 +65,7 @@ def read_settings(path: Path) -> dict[str, str]:
     except (OSError, tomllib.TOMLDecodeError, Problem) as error:
         raise UsageError(finding("settings-unreadable", file=path, cause=error)) from None
     version = document.pop("version", SETTINGS_VERSION)
-    if version != SETTINGS_VERSION:
+    if str(version) != str(SETTINGS_VERSION):
         raise UsageError(finding("version-unknown", file=path, what="settings", version=version))
     settings = {}
     for section, entries in document.items():

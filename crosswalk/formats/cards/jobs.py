@@ -21,6 +21,7 @@ from crosswalk.formats.cards.transfer import Checked, Transfer
 from crosswalk.item import Job
 from crosswalk.names import on_disk, readable, safe_name
 from crosswalk.output import WORK_FOLDER
+from crosswalk.xmlio import peek
 
 _OF_THE_CARD = ("card-repeated", "card-misnamed", "folder-unknown")
 _MOST_STRAYS = 1000
@@ -32,10 +33,17 @@ def holds_transfer(folder: Path) -> bool:
     try:
         with os.scandir(folder) as entries:
             names = (entry.name for entry in entries if "_trans_" in entry.name.lower())
-            parsed = (filenames.parse(name) for name in names if (folder / name).is_file())
-            return any(named and named.role not in RECEIPTS for named in parsed)
+            return any(_is_of_transfer(folder / name) for name in names)
     except OSError:
         return False  # the usual search reports it
+
+
+def _is_of_transfer(path: Path) -> bool:
+    """A catalog record that was made from a card has the card's name, and is none."""
+    named = filenames.parse(path.name)
+    if not named or named.role in RECEIPTS or not path.is_file():
+        return False
+    return peek(path).name.lower() in ("record", "folder", "exchange", "html", "")
 
 
 def jobs_in_transfers(folder: Path, under: str) -> Iterator[Job | Path]:
