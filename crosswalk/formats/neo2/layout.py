@@ -47,7 +47,7 @@ class NotBase64(Exception):
 class Decoder:
     """Decodes one payload. Stretches of equal lines go through in one step."""
 
-    def __init__(self, chunks: Iterator[bytes | memoryview], note: Callable[[Run], None]) -> None:
+    def __init__(self, chunks: Iterator[bytes], note: Callable[[Run], None]) -> None:
         self._chunks = chunks
         self._note = note
         self._run = Run(0, 0, 0, b"")

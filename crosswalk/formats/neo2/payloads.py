@@ -64,8 +64,8 @@ class Embedded:
             digest.update(chunk)
         return digest.digest()
 
-    def _text(self) -> Iterator[bytes | memoryview]:
-        return self._reading.source.views(self.span.start, self.span.end)
+    def _text(self) -> Iterator[bytes]:
+        return self._reading.source.chunks(self.span.start, self.span.end)
 
 
 class _Decoded(Payload):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import functools
 import hashlib
 import os
 import tempfile
@@ -16,9 +15,6 @@ from crosswalk.decoding import wide_encoding
 from crosswalk.findings import Problem, finding
 from crosswalk.formats.neo2.scanner import scan
 from crosswalk.item import CHUNK
-
-_READ_ONCE = 16 * 2**20
-"""A smaller file is held in memory. A larger one is read twice: to scan it, then to decode it."""
 
 
 class Source:
@@ -35,24 +31,14 @@ class Source:
         if self.wide:
             self._file = closing.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
             self._narrow(self.wide)
-        self._whole: bytes | None = None
-        if not self.wide and self.size <= _READ_ONCE:
-            self._whole = self._original.readall()
-            closing.callback(setattr, self, "_whole", None)
-            self._digest.update(self._whole)
-            found = scan(functools.partial(next, iter([self._whole]), b""), element)
-        else:
-            found = scan((lambda: self._file.read(CHUNK)) if self.wide else self._hashed, element)
+        found = scan((lambda: self._file.read(CHUNK)) if self.wide else self._hashed, element)
         self.skeleton, self.spans = found.skeleton, found.spans
         self.sha256 = self._digest.hexdigest()
 
     def chunks(self, start: int, end: int) -> Iterator[bytes]:
-        return map(bytes, self.views(start, end))
-
-    def views(self, start: int, end: int) -> Iterator[bytes | memoryview]:
-        """The same as `chunks`, but without a copy where that is possible."""
         while start < end:
-            chunk = self._read(start, min(CHUNK, end - start))
+            self._file.seek(start)
+            chunk = self._file.read(min(CHUNK, end - start))
             if not chunk:
                 break
             start += len(chunk)
@@ -62,12 +48,6 @@ class Source:
 
     def skeleton_as_written(self) -> bytes:
         return self.skeleton.decode().encode(self.wide) if self.wide else self.skeleton
-
-    def _read(self, start: int, size: int) -> bytes | memoryview:
-        if self._whole is not None:
-            return memoryview(self._whole)[start : start + size]
-        self._file.seek(start)
-        return self._file.read(size)
 
     def _stat(self) -> tuple[int, int]:
         status = os.fstat(self._original.fileno())
