@@ -43,9 +43,9 @@ def _warm_up(verb: str) -> None:
     built_in()
     catalogue()
     if verb == "convert":
-        from crosswalk.engine.saxon import _processor
+        from crosswalk.engine.saxon import processor
 
-        _processor()
+        processor()
 
 
 def _private_channel() -> tuple[BinaryIO, BinaryIO]:

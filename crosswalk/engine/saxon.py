@@ -24,15 +24,15 @@ _CATCH = """<xsl:template match="/" priority="1" xmlns:err="http://www.w3.org/20
 
 
 @functools.cache
-def _processor() -> Any:
+def processor() -> Any:
     import saxonche
 
-    processor = saxonche.PySaxonProcessor(license=False)
-    processor.set_configuration_property(_FEATURE + "allowedProtocols", "none")
+    saxon = saxonche.PySaxonProcessor(license=False)
+    saxon.set_configuration_property(_FEATURE + "allowedProtocols", "none")
     # Java's parser stops at 100 levels and 100,000 escapes. crosswalk.limits has applied already.
     for limit in _PARSER_LIMITS:
-        processor.set_configuration_property(f"{_FEATURE}parserProperty?uri=jdk.xml.{limit}", "0")
-    return processor
+        saxon.set_configuration_property(f"{_FEATURE}parserProperty?uri=jdk.xml.{limit}", "0")
+    return saxon
 
 
 class Stylesheet:
@@ -41,7 +41,7 @@ class Stylesheet:
 
         self.program = program
         self._settings = settings
-        saxon = _processor()
+        saxon = processor()
         try:
             self._executable = saxon.new_xslt30_processor().compile_stylesheet(
                 stylesheet_text=program.stylesheet, encoding="UTF-8"
@@ -64,7 +64,7 @@ class Stylesheet:
         from saxonche import PySaxonApiError
 
         with contextlib.suppress(PySaxonApiError):
-            document = _processor().parse_xml(xml_text=text, encoding="UTF-8")
+            document = processor().parse_xml(xml_text=text, encoding="UTF-8")
             caught = self._catching._executable.transform_to_string(xdm_node=document)
             return xmlio.parse_own(caught).text or ""
         return ""
@@ -74,7 +74,7 @@ class Stylesheet:
 
         text = etree.tostring(root, encoding="unicode")
         try:
-            document = _processor().parse_xml(xml_text=text, encoding="UTF-8")
+            document = processor().parse_xml(xml_text=text, encoding="UTF-8")
             result = self._executable.transform_to_string(xdm_node=document)
         except PySaxonApiError as error:
             row, cause = self.program.blame(self._located(text) or str(error))
