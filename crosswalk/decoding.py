@@ -45,7 +45,7 @@ def choose_codec(data: bytes, label: str | None) -> str:
         return "utf-8"
     if labelled == "cp949":
         return "utf-8" if as_utf8 is not None and _attempt(data, "cp949") is None else "cp949"
-    if _reads_as_korean(data, surely=labelled not in (None, "utf-8", "ascii")):
+    if _reads_as_korean(data, labelled):
         return "cp949"
     if label and labelled is None:
         raise Problem(finding("encoding-unknown", line=1, label=label))
@@ -66,15 +66,19 @@ def codec_of(label: str | None) -> str | None:
     return "utf-8" if name.startswith("utf") else name  # a wide file was recognised by its bytes
 
 
-def _reads_as_korean(data: bytes, surely: bool) -> bool:
-    """Against a label that could be true, most of the text must be everyday Hangul."""
+def _reads_as_korean(data: bytes, labelled: str | None) -> bool:
+    """Against a label that could be true, most of the text must be everyday Hangul.
+
+    Hanja count too against a Western label, whose accented letters seldom come in pairs.
+    """
     text = _attempt(data, "cp949")
     if text is None or not re.search(_HANGUL, text):
         return False
-    if not surely:
+    if labelled in (None, "utf-8", "ascii"):
         return True
     wide = [letter.encode("cp949") for letter in text if not letter.isascii()]
-    everyday = sum(0xB0 <= pair[0] <= 0xC8 and pair[1] >= 0xA1 for pair in wide)
+    last = 0xFD if labelled in ("iso8859-1", "cp1252") else 0xC8
+    everyday = sum(0xB0 <= pair[0] <= last and pair[1] >= 0xA1 for pair in wide)
     return everyday >= 0.8 * len(wide)
 
 

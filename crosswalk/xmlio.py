@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,9 +22,13 @@ CW = f"{{{ENGINE}}}"
 
 SPACE = " \t\r\n"
 
-_DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*\?>", re.IGNORECASE)
-_LABEL = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']\s*([^"'\s]+)""", re.IGNORECASE)
-_PROLOG = re.compile(r"(?:\s+|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
+# Export scripts put blank lines and banners before the declaration, and so before its mark too.
+_DECLARATION = re.compile(r"\A(?:[\s\ufeff]+|<!--.*?-->)*+<\?xml\s[^>]*\?>", re.I | re.DOTALL)
+_LABEL = re.compile(
+    rb"""(?:\s+|\xef\xbb\xbf|<!--.*?-->)*+<\?xml\s[^>]*?encoding\s*=\s*["']\s*([^"'\s]+)""",
+    re.I | re.DOTALL,
+)
+_PROLOG = re.compile(r"(?:[\s\ufeff]+|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
 _HTML = re.compile(r"<(?:!doctype\s+html|html|head|body)\b", re.IGNORECASE)
 _DOCTYPE = re.compile(r"<!DOCTYPE\s+([^\s>\[]+)")
 _START_TAG = re.compile(r"""<([^\s<>/!?]+)((?:[^<>"']|"[^"]*"|'[^']*')*+)""")
@@ -117,7 +120,7 @@ def peek(path: Path) -> Head:
 
 
 def _head(data: bytes) -> Head:
-    text = data.decode(wide_encoding(data) or "utf-8", "replace").lstrip("\ufeff")
+    text = data.decode(wide_encoding(data) or "utf-8", "replace")
     start = _after_prolog(text)
     if doctype := _DOCTYPE.match(text, start):
         return Head(data, doctype[1].rpartition(":")[2])
@@ -152,7 +155,7 @@ def as_xml_text(text: str) -> str:
 
 
 def declared_encoding(data: bytes) -> str | None:
-    label = _LABEL.match(data.removeprefix(codecs.BOM_UTF8)[:1024])
+    label = _LABEL.match(data, 0, _HEAD_BYTES)
     return label[1].decode("ascii", "replace") if label else None
 
 
@@ -219,10 +222,11 @@ def _malformed(error: etree.XMLSyntaxError, text: str) -> Problem:
 
 
 def _trim(root: Element) -> None:
+    """Padding is any white space: Korean keyboards also pad with the full-width one."""
     for element in root.iter():
         text = element.text
-        if text is not None and (bare := text.strip(SPACE)) != text and not (bare and len(element)):
+        if text is not None and (bare := text.strip()) != text and not (bare and len(element)):
             element.text = bare or None
         for name, value in element.items():
-            if (bare := value.strip(SPACE)) != value:
+            if (bare := value.strip()) != value:
                 element.set(name, bare)

@@ -1,4 +1,4 @@
-"""Ordinary NEO2 files give the same package as clean ones, and restore returns their bytes."""
+"""Ordinary files give the same package as clean ones, and restore returns their bytes."""
 
 import codecs
 import re
@@ -6,7 +6,21 @@ import re
 import pytest
 
 import crosswalk
-from tests.support import codes, convert_one, converted, entries, metadata, only, values_by_path
+from crosswalk.decoding import decode
+from crosswalk.formats.neo3.reader import DATES
+from crosswalk.resources import DATA
+from tests.support import (
+    bare,
+    codes,
+    convert_one,
+    converted,
+    edit_package,
+    entries,
+    metadata,
+    only,
+    validate_one,
+    values_by_path,
+)
 from tests.support import write_zip as rezip
 from tests.support.neo2 import MODIFIED, RECORD, changed, saved
 
@@ -37,6 +51,11 @@ VARIANTS = {
     "cr": TEXT.replace("\n", "\r").encode(),
     "one line": re.sub(r"\n *", "", TEXT).encode(),
     "blank lines first": b"\r\n\n  " + TEXT.encode(),
+    "blank line before the mark": b"\n" + codecs.BOM_UTF8 + TEXT.encode(),
+    "banner first": ("<!-- 내보냄 -->\n" + labelled("EUC-KR")).encode("cp949"),
+    "padded at full width": re.sub(
+        ">([^<\n]+)<(?!/ComponentData)", ">\u3000\\1\xa0<", TEXT
+    ).encode(),
     "end-of-file mark": TEXT.encode() + b"\x1a",
     "comments": re.sub("(?<!\\?)>", "><!-- <ComponentData> --><?pi x?>", TEXT).encode(),
     "comment in a value": TEXT.replace("둘레길", "둘레<!-- -->길").encode(),
@@ -74,6 +93,14 @@ def test_same_package_and_same_bytes_back(name, clean, tmp_path):
     assert substance(package) == clean
     assert restored(package.rename(tmp_path / "moved.neo3"), tmp_path).outputs == ["옛 기록.xml"]
     assert (tmp_path / "back" / "옛 기록.xml").read_bytes() == VARIANTS[name]
+
+
+@pytest.mark.parametrize(
+    ("text", "codec"),
+    [("仁同縣監 李遇陽 分財記 분재", "cp949"), ("Créée à Genève, Größe, ÅÄÖÜ", "iso8859-1")],
+)
+def test_a_western_label_yields_to_hanja_but_not_to_accents(text, codec):
+    assert decode(text.encode(codec), "ISO-8859-1") == (text, codec)
 
 
 def test_white_space_in_a_link_is_restored(tmp_path):
@@ -132,6 +159,38 @@ def test_dates(spelt, meant, tmp_path):
     assert ("value-unreadable" in codes(result)) == (meant is None)
     written = metadata(tmp_path / "o" / "a.neo3").findtext(".//DateTimeCreated")
     assert written == (meant or "0001-01-01T00:00:00")
+
+
+@pytest.mark.parametrize("to", ["neo3", "neo2"])
+@pytest.mark.parametrize(
+    ("spelt", "meant"),
+    [
+        ("20210405164012", "2021-04-05T16:40:12"),
+        ("20210405", "2021-04-05T00:00:00"),
+        ("2021. 4. 5. 오후 4:40", "2021-04-05T16:40:00"),
+        ("2021-04-05 16:40:12.5+09:00", "2021-04-05T16:40:12.5+09:00"),
+        ("2021-04-05 16:40:12+0900", "2021-04-05T16:40:12+09:00"),
+    ],
+)
+def test_dates_in_a_package(spelt, meant, to, tmp_path):
+    package = converted(saved(tmp_path, RECORD), "neo3", tmp_path / "first")
+    edit_package(package, "(?<=<DateTimeCreated>)[^<]*", spelt)
+    assert "schema-violation" in codes(validate_one(package), "error")
+    result = convert_one(package, to, tmp_path / "out")
+    assert "date-respelt" in codes(result, "info")
+    output = tmp_path / "out" / result.outputs[0]
+    root = metadata(output) if to == "neo3" else bare(output.read_bytes())
+    assert root.findtext(".//DateTimeCreated") == meant
+
+
+def test_every_date_of_a_package_is_known_to_its_reader():
+    schema = bare((DATA / "schemas/neo3/Metadata.xsd").read_bytes())
+    assert set(schema.xpath("//element[@type='DateTime']/@name")) == set(DATES)
+
+
+def test_the_metadata_file_of_a_directory_stands_for_its_package(clean, tmp_path):
+    folder = converted(saved(tmp_path, TEXT), "neo3", tmp_path / "dir", container="dir")
+    assert substance(converted(folder / "Metadata.xml", "neo3", tmp_path / "zip")) == clean
 
 
 @pytest.mark.parametrize(

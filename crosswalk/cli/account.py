@@ -78,6 +78,8 @@ class Account:
             return "next.failed" if summary.report else "next.invalid"
         if self._causes["info", "already-done"] == len(summary):
             return "next.done"
+        if self._causes["info", "not-a-package"] == len(summary):
+            return "next.no-package"
         if summary.counts["withheld"]:
             return "next.withheld"
         if self._levels["warning"] and summary.report:

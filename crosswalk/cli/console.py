@@ -15,10 +15,14 @@ from crosswalk.texts import place_of, text, visible
 
 
 def tolerate_any_encoding() -> None:
-    """A letter that the console lacks is printed as its escape."""
+    """A letter that the console lacks is printed as its escape.
+
+    The C locale, usual under cron and in containers, says nothing of the reader, who gets UTF-8.
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            unknown = stream.encoding == "ascii" and not os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding="utf-8" if unknown else None, errors="backslashreplace")
 
 
 def stop_writing(stream: TextIO) -> None:

@@ -24,10 +24,21 @@ def formats(library: Library) -> dict[str, Format]:
 
 
 def target_format(library: Library, name: str) -> Format:
-    known = formats(library)
+    known = _targets(library)
     if name not in known:
         raise UsageError(finding("format-unknown", name=name, known=", ".join(known)))
     return known[name]
+
+
+@functools.lru_cache(maxsize=8)
+def _targets(library: Library) -> dict[str, Format]:
+    """A variant to which no table leads, such as a transfer's start file, is only ever read."""
+    ends = {table.partition("-to-")[2] for table in library.tables()}
+    return {
+        name: form
+        for name, form in formats(library).items()
+        if name == form.family or ends & {spelt(name), form.family}
+    }
 
 
 @functools.lru_cache(maxsize=1024)

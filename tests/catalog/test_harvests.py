@@ -31,6 +31,14 @@ def outputs(source, out):
     return [(out / name).read_bytes() for one in results for name in one.outputs]
 
 
+def test_comments_are_no_part_of_an_identifier(tmp_path):
+    untidy = b"<![CDATA[oai:]]>library<!-- <x> --><?pi?>.example:1<"
+    source = tmp_path / "page.xml"
+    source.write_bytes(HARVEST.read_bytes().replace(b"oai:library.example:1<", untidy))
+    first, *_ = convert_all(source, "oai_dc", tmp_path / "out")
+    assert first.outputs == ["page/oai_library.example_1.xml"]
+
+
 def test_each_record_is_an_item_named_by_its_identifier(tmp_path):
     first, deleted, empty, last = convert_all(HARVEST, "oai_dc", tmp_path)
     assert first.source.endswith("harvest.xml#oai:library.example:1")

@@ -45,6 +45,11 @@ def test_convert_validate_and_restore_each_end_with_a_summary_and_the_next_step(
     assert {"crosswalk-report.html", "crosswalk-findings.csv"} < {p.name for p in out.iterdir()}
 
 
+def test_restore_on_the_sources_themselves_asks_for_the_packages(cli, tmp_path):
+    ran = cli("restore", RECORD, "-o", tmp_path, "-j", 1)
+    assert "Next: None of these is a NEO3 package." in ran.out
+
+
 def test_a_finding_names_source_level_code_cause_and_place(cli, cut):
     ran = cli("validate", cut, "-j", 1)
     assert ran.status == 1
@@ -60,6 +65,7 @@ def test_a_finding_names_source_level_code_cause_and_place(cli, cut):
     ("arguments", "said"),
     [
         (["convert", RECORD, "--to", "neo4", "-o", "out", "-j", 1], "format-unknown"),
+        (["convert", RECORD, "--to", "cards:start", "-o", "out", "-j", 1], "format-unknown"),
         (["convert", RECORD, "-o", "out"], "--to"),
         (["validate", RECORD, "--jobs", 0], "--jobs"),
         (["validate", RECORD, "--lang", "fr"], "--lang"),
@@ -120,7 +126,7 @@ def test_convert_prints_only_the_first_findings_and_validate_prints_all(capsys, 
     [
         ({"PYTHONIOENCODING": "cp949"}, "cp949", "실패"),
         ({"PYTHONIOENCODING": "ascii"}, "ascii", r"\uc2e4\ud328"),
-        ({"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}, "ascii", r"\uc2e4\ud328"),
+        ({"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}, "utf-8", "실패"),
     ],
 )
 def test_no_console_and_no_file_name_causes_a_crash(start, tmp_path, env, codec, word):

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from lxml import etree
 
 from crosswalk.findings import Finding, Problem, finding
-from crosswalk.formats.cards import attachments, dates, spelling
+from crosswalk.formats import dates
+from crosswalk.formats.cards import attachments, spelling
 from crosswalk.formats.cards.facts import Facts, Joined, facts_of, parts_of, records_in, show
 from crosswalk.formats.cards.filenames import FOLDER, KINDS, NOTICES, PART
 from crosswalk.item import Context, FilePayload, Item
@@ -75,7 +76,7 @@ def _add_notices(item: Item, joined: Joined, context: Context) -> None:
 
 
 def _check_dates(root: Element, file: str, context: Context) -> None:
-    for date in dates.dates_in(root):
+    for date in spelling.dates_in(root):
         if not dates.is_date(date.text or ""):
             context.note("date-invalid", date, file=file, name=local_name(date), value=date.text)
 

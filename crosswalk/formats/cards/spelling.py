@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from lxml import etree
 
 from crosswalk import xmlio
 from crosswalk.findings import Finding, finding
-from crosswalk.formats.cards import dates
+from crosswalk.formats import dates
 from crosswalk.formats.cards.filenames import ACCEPT, DOCUMENT, FAULT, FOLDER_END, RETURN, START
 from crosswalk.xmlio import Element, Head, local_name, tag_of
 
@@ -49,6 +49,7 @@ _NOTICES_BY_PART = (
     (START, "common/orgcode | common/a0_no"),
     (FOLDER_END, "common"),
 )
+_DATE_ENDINGS = ("_dtime", "_dt", "_date", "_creat_yyyy")
 _BLOCKS = {"send_info": 0, "recv_info": 1}
 
 
@@ -75,12 +76,20 @@ def tidied(root: Element, note: Callable[[Finding], None] = lambda _: None) -> E
         xmlio.move_namespace(root, "")
         etree.cleanup_namespaces(root)
     _respell(root)
-    for date in dates.dates_in(root):
+    for date in dates_in(root):
         text = date.text or ""
         if not dates.is_date(text) and (digits := dates.as_digits(text)):
             note(finding("date-respelt", line=date.sourceline, value=text, digits=digits))
             date.text = digits
     return root
+
+
+def dates_in(root: Element) -> Iterator[Element]:
+    """The date fields that hold something. An order's `opin_dtime` is the text of its plan."""
+    plans = root.findall("*/order_info/opin_dtime")
+    for element in root.iter():
+        if element.text and tag_of(element).endswith(_DATE_ENDINGS) and element not in plans:
+            yield element
 
 
 def _respell(root: Element) -> None:

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from crosswalk.findings import Finding, Problem, finding
-from crosswalk.formats.cards import dates, spelling
+from crosswalk.formats import dates
+from crosswalk.formats.cards import spelling
 from crosswalk.formats.cards.facts import facts_of
 from crosswalk.formats.cards.filenames import (
     END,

@@ -26,7 +26,9 @@ _CLOSERS = {b"<!--": b"-->", b"<![CDATA[": b"]]>", b"<?": b"?>"}
 _IN_QUOTES = re.compile(rb"""<(?:[^<"']|"[^<"]*"|'[^<']*')*+(?:"[^<"]*|'[^<']*)""")
 _HEADER_FOLLOWS = re.compile(rb"\s*<" + _PREFIX + rb"header[\s>]")
 _HEADER_END = re.compile(rb"</" + _PREFIX + rb"header")
-_IDENTIFIER = re.compile(rb"<" + _PREFIX + rb"identifier\s*>((?:<!.*?>|[^<])*+)", re.DOTALL)
+_IDENTIFIER = re.compile(
+    rb"<" + _PREFIX + rb"identifier\s*>((?:<!--.*?-->|<\?.*?\?>|<!.*?]]>|[^<])*+)", re.DOTALL
+)
 _ASIDE = re.compile(rb"<!--.*?-->|<\?.*?\?>|<!\[CDATA\[|\]\]>", re.DOTALL)
 _DECLARED = re.compile(rb"""\s(xmlns(?::[^\s=]+)?)\s*=\s*("[^"]*"|'[^']*')""")
 _LOOK_AHEAD = 256

@@ -29,6 +29,8 @@ class Neo3(Format):
         return None
 
     def jobs_in_file(self, path: Path, head: Head, name: str) -> Iterable[Job] | None:
+        if path.name == METADATA and path.with_name(reader.PACKAGING).is_file():
+            return [Job(self.name, path.parent, name)]
         if head.name == "NEO3" or (head.data.startswith(b"PK") and _is_package(path, head)):
             return [Job(self.name, path, name)]
         return None

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from crosswalk import limits, xmlio
 from crosswalk.findings import Finding, Problem, finding
+from crosswalk.formats.dates import as_date_time
 from crosswalk.formats.neo3.containers import METADATA, Container, climbs_out, open_container
 from crosswalk.formats.neo3.digests import Stored
 from crosswalk.item import Context, Item
@@ -19,6 +20,11 @@ PACKAGING_SCHEMA = "neo3/PackagingInformation.xsd"
 SCHEMAS = ("Metadata.xsd", "PackagingInformation.xsd")
 SIGNATURE = "Signature.xml"
 CERTIFICATE = "Certification.cer"
+DATES = (
+    *("DateTimeCreated", "DateTimeClosed", "DateTimeRegistered", "DateTimeEnforced"),
+    *("ObjectCreationDate", "ReportDate", "EventDateTime", "UseDateTime", "ResultDateTime"),
+    *("PreservationActionDate", "ComponentPreservationDate"),
+)
 
 
 @dataclass
@@ -39,6 +45,8 @@ def read(context: Context) -> Item:
     root = _document(package.container, METADATA, context)
     if root is None:
         raise Problem(finding("metadata-missing"))
+    if not context.validating:
+        _respell_dates(root, context)
     item = Item("neo3", root, extra=package)
     stated = root.findtext(f"{N}PackagingInformation/{N}PackagingInformationPath") or PACKAGING
     entry = package.container.find(PACKAGING) or package.container.find(stated)
@@ -66,6 +74,14 @@ def _document(container: Container, path: str, context: Context) -> Element | No
         note(finding("namespace-unexpected", found=found, expected=NAMESPACE))
         xmlio.move_namespace(root, NAMESPACE)
     return root
+
+
+def _respell_dates(root: Element, context: Context) -> None:
+    """Repacking runs no table, and tables out of NEO3 count on its dates being the schema's."""
+    for date in root.iter(*(N + name for name in DATES)):
+        if date.text and (meant := as_date_time(date.text)) and meant != date.text:
+            context.note("date-respelt", date, file=METADATA, value=date.text, digits=meant)
+            date.text = meant
 
 
 def _read_manifest(package: Package, packaging: Element, item: Item, context: Context) -> None:

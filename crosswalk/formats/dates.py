@@ -1,15 +1,11 @@
-"""The dates of a card: digits in the standard, and often spelt with dots or dashes."""
+"""Dates as people spell them, for readers that must know a date before any table has run."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator
 from datetime import datetime
 
-from crosswalk.xmlio import Element, tag_of
-
-_ENDINGS = ("_dtime", "_dt", "_date", "_creat_yyyy")
 _DIGITS = re.compile(r"([0-9]{4})" + r"([0-9]{2})" * 2 + r"(?:([0-9]{2})([0-9]{2})([0-9]{2})?)?")
 _SPELT = re.compile(
     r"(\d{4}) ?[-./년 ] ?(\d\d?) ?[-./월 ] ?(\d\d?) ?[.일]?(?: ?\([월화수목금토일]\))?"
@@ -17,14 +13,6 @@ _SPELT = re.compile(
     r"(?: ?(\d\d?)(?:\.0+)?초?)? ?([AP]M)?)?(?: ?\+09:?00)?",
     re.ASCII,
 )
-
-
-def dates_in(root: Element) -> Iterator[Element]:
-    """The date fields that hold something. An order's `opin_dtime` is the text of its plan."""
-    plans = root.findall("*/order_info/opin_dtime")
-    for element in root.iter():
-        if element.text and tag_of(element).endswith(_ENDINGS) and element not in plans:
-            yield element
 
 
 def is_date(digits: str) -> bool:
@@ -52,3 +40,14 @@ def as_digits(text: str) -> str | None:
     else:
         digits = re.sub(r"(?<=^[0-9]{8})[T ]|:", "", text)
     return digits if is_date(digits) else None
+
+
+def as_date_time(text: str) -> str | None:
+    """`2019. 4. 2. 10:30` gives `2019-04-02T10:30:00`. A fraction and a zone stay."""
+    rest = re.search(r"(?<=:\d\d)(\.\d+)? ?(?:(Z)|([+-]\d\d):?(\d\d))?\Z", text)
+    digits = as_digits(text[: rest.start()] if rest else text)
+    if not digits:
+        return None
+    plain = re.sub("(....)" + "(..)" * 5, r"\1-\2-\3T\4:\5:\6", digits.ljust(14, "0"))
+    fraction, utc, hours, minutes = rest.groups("") if rest else ("",) * 4
+    return plain + fraction + (f"{hours}:{minutes}" if hours else utc)
