@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 PACKAGE = Path(__file__).parent
 DATA = PACKAGE / "data" if (PACKAGE / "data").is_dir() else PACKAGE.parent
-TABLE_SUFFIXES = (".xlsx", ".csv")
+TABLE_SUFFIXES = (".xlsx", ".XLSX", ".csv", ".CSV")
 
 
 @dataclass(frozen=True)
@@ -79,8 +79,8 @@ class Library:
 
     def cached(self, name: str, build: Callable[[], T]) -> T:
         """What `build` returns, kept on disk so that later runs and other workers start at once."""
-        key = hashlib.sha256(f"{self.fingerprint} {name}".encode()).hexdigest()[:32]
-        path = _cache_folder() / key
+        key = f"{self.fingerprint} {name}".encode(errors="surrogatepass")  # it may hold a path
+        path = _cache_folder() / hashlib.sha256(key).hexdigest()[:32]
         with contextlib.suppress(Exception):  # a missing or damaged entry is simply built again
             return cast(T, pickle.loads(path.read_bytes()))
         value = build()

@@ -6,6 +6,7 @@ import contextlib
 import functools
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from lxml import etree
@@ -13,6 +14,7 @@ from lxml import etree
 from crosswalk import xmlio
 from crosswalk.engine.program import Program
 from crosswalk.findings import Problem, finding
+from crosswalk.names import readable
 from crosswalk.xmlio import Element
 
 _FEATURE = "http://saxon.sf.net/feature/"
@@ -27,7 +29,10 @@ _CATCH = """<xsl:template match="/" priority="1" xmlns:err="http://www.w3.org/20
 def processor() -> Any:
     import saxonche
 
-    saxon = saxonche.PySaxonProcessor(license=False)
+    # Saxon notes the current folder, which tables never use, and refuses a name that is not text.
+    here = str(Path.cwd())
+    with contextlib.nullcontext() if readable(here) == here else contextlib.chdir("/"):
+        saxon = saxonche.PySaxonProcessor(license=False)
     saxon.set_configuration_property(_FEATURE + "allowedProtocols", "none")
     # Java's parser stops at 100 levels and 100,000 escapes. crosswalk.limits has applied already.
     for limit in _PARSER_LIMITS:

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import os
+import re
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from urllib.error import URLError
+from urllib.parse import unquote_to_bytes, urlsplit
+from urllib.request import OpenerDirector
 
 import xmlschema
 from xmlschema.validators import XsdAnyElement, XsdGroup
@@ -15,18 +20,40 @@ from crosswalk.findings import UsageError, finding
 
 _NOTES = "{urn:crosswalk:schema}"
 _XSD = "http://www.w3.org/2001/XMLSchema"
+_PERCENT = "~percent~"
+
+
+def _uri(path: Path) -> str:
+    """xmlschema takes escapes for UTF-8, which a POSIX name need not be. So they are hidden."""
+    uri = path.as_uri()
+    return re.sub("%(?=[89A-F])", _PERCENT, uri) if os.name == "posix" else uri
+
+
+class _PosixFiles(OpenerDirector):
+    """Opens what `_uri` names, and files that lie relative to that."""
+
+    def open(self, fullurl: Any, data: Any = None, timeout: float | None = None) -> Any:
+        name = unquote_to_bytes(urlsplit(fullurl).path.replace(_PERCENT, "%"))
+        try:
+            return Path(os.fsdecode(name)).open("rb")
+        except OSError as error:
+            raise URLError(error) from None
 
 
 def read_model(path: Path, document: Any) -> Model:
     def beside(uri: str) -> str:
         twin = path.parent / uri.rpartition("/")[2]
-        return twin.as_uri() if uri.startswith("http") and twin.is_file() else uri
+        return _uri(twin) if uri.startswith("http") and twin.is_file() else uri
 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             schema = xmlschema.XMLSchema(
-                document, base_url=path.parent.as_uri(), allow="local", uri_mapper=beside
+                document,
+                base_url=_uri(path.parent),
+                allow="local",
+                uri_mapper=beside,
+                opener=_PosixFiles() if os.name == "posix" else None,
             )
     except xmlschema.XMLSchemaException as error:
         cause = str(getattr(error, "message", error))

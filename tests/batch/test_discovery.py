@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from crosswalk.batch import discovery
 from crosswalk.findings import finding
 from crosswalk.formats import built_in
 from crosswalk.item import Job
+from crosswalk.resources import DATA
 from tests.batch.holdings import (
     RECORD,
     all_codes,
@@ -167,3 +169,16 @@ def test_korean_names_under_a_c_locale(source, out):
     assert list(map(os.fsencode, written(out))) == [
         name.encode() for name in ("기록/문서.neo3", "옛날/문서.neo3")
     ]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs names that are not UTF-8")
+@pytest.mark.parametrize("codec", ["utf-8", "cp949"])
+def test_working_in_a_korean_folder_with_own_schemas_under_a_c_locale(source, out, tmp_path, codec):
+    here = tmp_path / os.fsdecode("홍 길동#1".encode(codec))
+    shutil.copytree(DATA / "schemas", here / "schemas")
+    holdings(source, "a.neo")
+    env = environment(LC_ALL="C", PYTHONUTF8="0", PYTHONCOERCECLOCALE="0")
+    arguments = "convert", source, "--to", "qdc", "-o", out, "--schemas", "schemas"
+    status, text = finish(start(*arguments, "--include-restricted", env=env, cwd=here))
+    assert status == 0, text
+    assert [line["outputs"] for line in report(out)] == [["a.xml"]]

@@ -99,6 +99,13 @@ def test_an_edited_table_and_code_table_are_used_in_place_of_the_built_in_ones(t
     assert "text/x-ours" in [one.text for one in package.iter("ContentMIME")]
 
 
+def test_a_table_s_extension_may_be_in_capitals(tmp_path):
+    (codes_folder := tmp_path / "own" / "codes").mkdir(parents=True)
+    (codes_folder / "mime.CSV").write_text("code,value\ncsv,text/x-ours\n")
+    package = metadata(converted(RECORD, "neo3", tmp_path / "out", mappings=tmp_path / "own"))
+    assert "text/x-ours" in [one.text for one in package.iter("ContentMIME")]
+
+
 def dspace_table(folder, source, via=""):
     folder.mkdir(exist_ok=True)
     with (folder / "neo3-to-dspace.csv").open("w", encoding="utf-8", newline="") as file:
