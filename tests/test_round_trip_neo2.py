@@ -11,6 +11,7 @@ from lxml import etree
 from tests.support import (
     FIXTURES,
     bare,
+    convert_one,
     converted,
     edit_package,
     entries,
@@ -18,6 +19,7 @@ from tests.support import (
     write_zip,
 )
 from tests.support.generate import any_text, generate, model_of
+from tests.support.neo2 import changed, saved
 
 MODEL = model_of("neo2/neo2.xsd")
 DATES = [
@@ -152,3 +154,35 @@ def test_carried_values_follow_their_element_when_another_is_put_before_it(tmp_p
 def test_carried_values_go_with_a_deleted_element(tmp_path):
     root = edited(tmp_path, "<ManagementHistoryCon.*</ManagementHistoryCon>", "")
     assert root.find(".//ManagementHistoryCon") is None
+
+
+def test_a_format_name_that_no_code_table_knows_returns(tmp_path):
+    source = saved(tmp_path, changed("(<SouceFileFormatName>)[^<]*", r"\1한글 문서"))
+    assert_returns(source, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("stated", "edit", "title", "defaulted"),
+    [
+        ("", None, "미상", True),
+        ("", "찾은 제목", "찾은 제목", False),
+        ("미상", None, "미상", False),
+    ],
+)
+def test_a_default_does_not_return_as_the_sources_word(tmp_path, stated, edit, title, defaulted):
+    source = saved(tmp_path, changed("(<MainTitle[^>]*>)[^<]*", rf"\g<1>{stated}"))
+    package = converted(source, "neo3", tmp_path / "neo3")
+    if edit:
+        edit_package(package, "미상</MainTitle>", f"{edit}</MainTitle>")
+    result = convert_one(package, "neo2", tmp_path / "neo2")
+    assert bare((tmp_path / "neo2" / "a.neo").read_bytes()).findtext(".//MainTitle") == title
+    paths = [one.path for one in result.findings if one.code == "value-defaulted"]
+    assert any(path.endswith("/MainTitle") for path in paths) == defaulted
+
+
+def test_an_events_second_agent_is_carried_with_its_event(tmp_path):
+    second = "<EventAgentCon><EventPersonName>둘째 사람</EventPersonName></EventAgentCon>"
+    source = saved(tmp_path, changed("(?<=</EventAgentCon>)", second))
+    root = bare(entries(converted(source, "neo3", tmp_path / "neo3"))["Metadata.xml"])
+    (holder,) = root.xpath("//*[text() = '둘째 사람']")
+    assert holder.get("path").endswith("ManagementHistoryCon/EventAgentCon[2]/EventPersonName")

@@ -179,3 +179,35 @@ def test_a_remote_item_is_reported_and_stays_listed(files, tmp_path):
     package = write_zip(tmp_path / "a.neo3", {**files, "PackagingInformation.xml": manifest})
     assert codes(validate_one(package)) == {"file-remote"}
     assert codes(validate_one(converted(package, "neo3", tmp_path / "o"))) == {"file-remote"}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "code"),
+    [
+        (f"{CSV}</ComponentPath>", "nowhere</ComponentPath>", "reference-dangling"),
+        ("[0-9a-f]{128}</ContentHashValue>", "none</ContentHashValue>", "digest-malformed"),
+    ],
+)
+def test_a_placeholder_beside_a_sound_manifest_converts(old, new, code, files, tmp_path):
+    package = write_zip(tmp_path / "a.neo3", resealed(files, old, new))
+    assert codes(validate_one(package), "error") == {code}
+    root = bare(converted(package, "neo2", tmp_path / "o").read_bytes())
+    assert [len(one.findall("Encoding")) for one in root.iter("Component")] == [2, 1]
+    assert base64.b64decode(root.findall(".//ComponentData")[2].text) == files[CSV]
+
+
+def test_the_standards_own_example_converts_with_its_file(shared, files, tmp_path):
+    item = (
+        f'<ManifestItem ManifestItemID="ID013"><HashValue>{hashlib.sha512(b"body").hexdigest()}'
+        "</HashValue><Path>data/a.hwp</Path></ManifestItem>"
+    )
+    manifest = files["PackagingInformation.xml"].decode()
+    packed = {
+        "Metadata.xml": (shared / "samples" / "neo3" / "Metadata.xml").read_bytes(),
+        "PackagingInformation.xml": changed("<ManifestItem .*</ManifestItem>", item, manifest),
+        "data/a.hwp": b"body",
+    }
+    back = converted(write_zip(tmp_path / "a.neo3", packed), "neo2", tmp_path / "o")
+    (component,) = bare(back.read_bytes()).iter("Component")
+    assert component.findtext(".//ComponentTitle") == "ComponentTitle0"
+    assert base64.b64decode(component.findtext(".//ComponentData")) == b"body"

@@ -75,7 +75,7 @@
     <xsl:param name="word" as="xs:string"/>
     <xsl:param name="element" as="element()"/>
     <xsl:sequence select="string-join(($word, name($element),
-      count($element/preceding-sibling::*[name() eq name($element)]) + 1), '-')"/>
+      count($element/preceding::*[name() eq name($element)]) + 1), '-')"/>
   </xsl:function>
 
   <!-- NNNNYYNN gives 5호, 6호. -->

@@ -58,6 +58,9 @@ class _Carrier:
             if move.state == "origin" and move.sources:
                 path, anchor = leg.paths.exact(*move.sources[0]), self._anchors.to(move.target[0])
                 etree.SubElement(self._record, CARRIED + "Origin", path=path, of=anchor)
+            elif move.state == "default" and not move.target[1] and move.target[0].text:
+                anchor = self._anchors.to(move.target[0])
+                etree.SubElement(self._record, CARRIED + "Default", of=anchor)
 
     def _with_links(self, values: list[Value]) -> list[Value]:
         """A payload that an element only names, and no row took, is carried with the element."""

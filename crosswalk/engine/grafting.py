@@ -20,7 +20,8 @@ class Grafter:
     def __init__(self, leg: Leg, schema: Schema) -> None:
         self._leg = leg
         self._schema = schema
-        self._fillers = {move.target for move in leg.moves if move.state == "default"}
+        self.fillers = {move.target for move in leg.moves if move.state == "default"}
+        """Values that no source stated, and that give way to a carried one."""
         self._contents: dict[Element, Content] = {}
         self._added: dict[Element, Element] = {}
         """For each element that we made, the entry that asked for it."""
@@ -69,7 +70,7 @@ class Grafter:
         if content is None or not (attribute in content.attributes if attribute else content.text):
             return "off-schema"
         value = self._reach(start, steps, entry), attribute
-        if entry.text and value not in self._fillers and text_of(value) not in ("", entry.text):
+        if entry.text and value not in self.fillers and text_of(value) not in ("", entry.text):
             return "overruled"
         self.write(value, entry)
         return "placed"
@@ -80,7 +81,7 @@ class Grafter:
             _set(value, entry.text)
         if (key := entry.get("payload")) is not None:
             self._leg.result.links.setdefault(value[0], key)
-        self._fillers.discard(value)
+        self.fillers.discard(value)
         self._leg.mapped[entry, None] = [value]
 
     def withdraw_invalid(self) -> list[Element]:
@@ -128,7 +129,7 @@ class Grafter:
         return None
 
     def _is_filler(self, element: Element) -> bool:
-        return all((inner, None) in self._fillers for inner in element.iter() if inner.text)
+        return all((inner, None) in self.fillers for inner in element.iter() if inner.text)
 
     def _content(self, element: Element) -> Content:
         if element not in self._contents:

@@ -38,6 +38,16 @@ def mark_origins(record: Element, anchors: Anchors) -> None:
                     element.set(CW + "edited", "true")
 
 
+def defaults_in(record: Element, anchors: Anchors) -> set[Element]:
+    """The elements that still hold the default which they got when the package was made."""
+    return {
+        element
+        for entry in record.iterchildren(CARRIED + "Default")
+        for element, edited in anchors.find(entry.get("of", ""))
+        if element is not None and not edited
+    }
+
+
 class Returner:
     def __init__(
         self, leg: Leg, anchors: Anchors, schema: Schema, note: Callable[[str, str], None]
@@ -57,6 +67,13 @@ class Returner:
     def put_back(self, record: Element, spent: Collection[str]) -> None:
         """`spent` names children of the root that a new document must not take over."""
         self._grafter.rename_root(record.get("root", ""))
+        defaults = defaults_in(record, self._anchors)
+        assumed = [
+            move
+            for move in self._leg.moves
+            if move.state == "value" and move.sources and _all_among(move, defaults)
+        ]
+        self._grafter.fillers.update(move.target for move in assumed)
         for entry in record.iterchildren(CARRIED + "Part", CARRIED + "Value", CARRIED + "Original"):
             steps = steps_of(entry.get("path", ""), self._namespace)
             if len(steps) > 1 and steps[1].tag.rpartition("}")[2] in spent:
@@ -71,6 +88,9 @@ class Returner:
                 self._put(entry, *start, entry.get("path", ""))
         for entry in self._grafter.withdraw_invalid():
             self._note("carried-off-schema", entry.get("path", ""))
+        for move in assumed:
+            if move.target in self._grafter.fillers:  # no carried value took its place
+                move.state = "default"
 
     def _start(self, entry: Element, steps: list[Step]) -> tuple[Element, list[Step]] | None:
         """The element of the result that an entry belongs under, and the steps from there."""
@@ -127,6 +147,10 @@ class Returner:
         else:
             self._claimed.add(move.target)
             self._grafter.write(move.target, entry)
+
+
+def _all_among(move: Move, elements: set[Element]) -> bool:
+    return all(element in elements and not attribute for element, attribute in move.sources)
 
 
 def _writes(move: Move, steps: list[Step]) -> bool:

@@ -13,6 +13,7 @@ from itertools import zip_longest
 
 from lxml import etree
 
+from crosswalk.engine.conforming import Conformer
 from crosswalk.engine.ledger import Leg, values_in
 from crosswalk.engine.schema import Schema, load_schema
 from crosswalk.engine.trace import Move, remove
@@ -28,6 +29,7 @@ from crosswalk.xmlio import Element, local_name, tag_of
 
 _METADATA = f"{N}PreservationDescInfo/{N}ObjectContent/{N}Record/{N}RecordMetadata"
 _SUBTYPE = f"{N}PreservationDescInfo/{N}ObjectMetadata/{N}ObjectSubType"
+_UNKNOWN = "미상"
 
 
 def held_record(package: Element) -> Element | None:
@@ -48,10 +50,13 @@ def take_out(package: Item, target: Format, context: Context) -> Leg | None:
         return None
     aside = replace(context, findings=[])
     forward = apply(next_table(library, form, hub), item, aside, carrying=False)
-    editor = _Editor(forward, package, load_schema(library, form.schema), context)
+    schema = load_schema(library, form.schema)
+    editor = _Editor(forward, package, schema, context)
     editor.match_copy(held)
     if editor.compare():
         editor.edit(apply(next_table(library, hub, form), package, aside))
+    if not direct_table(library, form, target) and not schema.accepts(item.root):
+        editor.conform(apply(next_table(library, hub, form), package, aside))
     return Leg(forward.program, package, item, editor.moves())
 
 
@@ -105,6 +110,29 @@ class _Editor:
                 self._overrule(self._sources[old][0], new, None if new is None else made.get(new))
             elif new is not None and new in made and _describes(new):
                 self._add(made[new].target[0], new)
+
+    def conform(self, back: Leg) -> None:
+        """No table follows, so an off-schema record is made valid here, with `back`'s defaults."""
+        defaults = {
+            path_of(move.target[0]): move.target[0].text
+            for move in back.moves
+            if move.state == "default"
+        }
+        conformer = Conformer(
+            self._schema, lambda one: defaults.get(path_of(one)) or _UNKNOWN, self._leave_out
+        )
+        for element in conformer.conform(self._forward.source.root):
+            details = {"value": element.text, "place": self._schema.path.name}
+            self._context.note(
+                "value-defaulted", path=path_of(element), name=local_name(element), **details
+            )
+
+    def _leave_out(self, element: Element, attribute: str | None) -> None:
+        gone = {(element, attribute)} if attribute else set(values_in(element))
+        if gone:
+            where = Paths(self._forward.source.root).plain(element, attribute)
+            self._context.note("carried-off-schema", where=where)
+            self._holders = {one: at for one, at in self._holders.items() if at not in gone}
 
     def _overrule(self, source: Element, new: Element | None, made: Move | None) -> None:
         self._context.note("carried-overruled", where=path_of(source))

@@ -13,9 +13,11 @@ from typing import Literal
 
 from lxml import etree
 
+from crosswalk.engine.anchors import Anchors
 from crosswalk.engine.codes import key
 from crosswalk.engine.ledger import CARRIED, Leg, values_in
 from crosswalk.engine.model import LABEL
+from crosswalk.engine.put_back import defaults_in
 from crosswalk.engine.trace import Move
 from crosswalk.findings import Finding, finding
 from crosswalk.formats.base import Format
@@ -158,6 +160,14 @@ def _is_catalog_record(package: Element) -> bool:
 def _assumed(roots: list[Element], moves: list[Move]) -> set[Element]:
     """Values that a table's default wrote, now or when the package was made. Nobody stated them."""
     assumed = {move.target[0] for move in moves if move.state == "default" and not move.sources}
+    for record in roots[0].iter(CARRIED + "Carried"):
+        # A default 비공개 may since have been confirmed, which only its reason shows.
+        defaults = defaults_in(record, Anchors(roots[0]))
+        assumed.update(
+            one
+            for one in defaults
+            if one.tag == N + "ExternalAccessControl" and one.text != "비공개"
+        )
     for access in (one for root in roots for one in root.iter("{*}ExternalAccessCon")):
         if access.findtext("{*}ExternalAccessReason", "").startswith(_UNDECIDED):
             controls = access.iterfind("{*}ExternalAccessControl")

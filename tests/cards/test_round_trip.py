@@ -9,8 +9,17 @@ from lxml import etree
 
 from crosswalk.formats.cards.filenames import KINDS
 from tests.cards.generate import write_transfer
-from tests.cards.support import TRANSFER, contents, convert_all, edit, faults, file, transfer_in
-from tests.support import bare, edit_package
+from tests.cards.support import (
+    TRANSFER,
+    contents,
+    convert_all,
+    edit,
+    faults,
+    file,
+    packages,
+    transfer_in,
+)
+from tests.support import bare, edit_package, metadata
 from tests.support.generate import model_of
 
 
@@ -133,3 +142,20 @@ def test_an_edit_wins_over_what_was_carried(change, clean_packages, tmp_path):
     root = bare(file(transfer_in(tmp_path / "out"), whole).read_bytes())
     assert [one.text for one in root.xpath(path)] == expected
     assert faults(tmp_path / "out") == []
+
+
+def test_a_disclosure_that_the_card_lacked_returns_with_a_warning(transfer, tmp_path):
+    edit(file(transfer, "MEMO01"), "<open_div_cd>.*?</open_div_cd>", "")
+    convert_all(transfer, "neo3", tmp_path / "neo3")
+    results = convert_all(tmp_path / "neo3", "cards", tmp_path / "cards")
+    found = [one for result in results for one in result.findings if one.code == "value-defaulted"]
+    assert [(one.path.rpartition("/")[2], one.details["value"]) for one in found] == [
+        ("open_div_cd", "3")
+    ]
+
+
+def test_a_repeated_section_gives_distinct_agents(transfer, tmp_path):
+    edit(file(transfer, "DOC01"), "<oper_info>.*</oper_info>", r"\g<0>\g<0>")
+    root = metadata(packages(transfer, tmp_path / "neo3")["DOC01"])
+    receivers = root.xpath("//StakeHolder[StakeHolderType = '수신자']/@AgentID")
+    assert len(set(receivers)) == file(transfer, "DOC01").read_bytes().count(b"<recv_info>")

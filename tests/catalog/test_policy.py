@@ -178,3 +178,16 @@ def test_cards_follow_the_policy_and_their_folder_is_listed(shared, tmp_path, pa
     assert leaked(out, [*closed, "하천 점용 실태 조사"]) == ["하천 점용 실태 조사"]
     (folder,) = (row for row in csv_rows(out) if "하천 정비 사업 관리" in "".join(row.values()))
     assert (folder["type"], folder["description"], folder["rights"]) == ("Collection", "", "")
+
+
+def test_a_default_in_the_settings_is_no_statement_in_a_package_either(tmp_path):
+    settings = written(tmp_path / "s.toml", '[defaults]\nExternalAccessControl = "공개"\n')
+    package = converted(record(tmp_path, (OPEN, "")), "neo3", tmp_path / "p", settings=settings)
+    assert convert_one(package, "qdc", tmp_path / "out").status == "withheld"
+
+
+def test_a_classified_record_does_not_become_an_open_card(tmp_path):
+    source = record(tmp_path, ("<InternalAccessScope", SECURITY + "<InternalAccessScope"))
+    convert_all(source, "cards", tmp_path / "cards")
+    results = convert_all(tmp_path / "cards", "qdc", tmp_path / "out")
+    assert [one.status for one in results if "_A1_" in one.source] == ["withheld"]

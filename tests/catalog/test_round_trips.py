@@ -19,11 +19,13 @@ from tests.support import (
     values_by_path,
 )
 from tests.support.generate import any_text, generate, model_of
+from tests.support.neo2 import changed
 
 SCHEMAS = {f"snu:{profile}": f"snu/{profile}.xsd" for profile in PROFILES}
 SCHEMAS |= {"oai_dc": "dc/oai_dc.xsd", "qdc": "dc/qualifieddc.xsd"}
 XSI = "{http://www.w3.org/2001/XMLSchema-instance}"
 PLACEHOLDER = "0001-01-01T00:00:00"
+SECOND_ID = "<dc:identifier>A101</dc:identifier>"
 
 
 def record_for(to, seed):
@@ -188,3 +190,37 @@ def test_an_addition_that_the_profile_cannot_hold_is_reported(tmp_path, package)
     second = "<DescriptionType>내용요약</DescriptionType><Description>덧붙임</Description>"
     edit_package(package, "(?=<SubjectCon)", f"<DescriptionCon>{second}</DescriptionCon>")
     assert "edit-unplaced" in codes(convert_one(package, "snu:article", tmp_path / "back"))
+
+
+@pytest.mark.parametrize(
+    ("profile", "old", "new", "differences", "code"),
+    [
+        ("article", "(?=</dc:title>)", "<odd>x</odd>", {}, "carried-off-schema"),
+        ("article", "(?<=</dc:identifier>)", SECOND_ID, {}, "carried-off-schema"),
+        ("article", "(<dc:title>.*</dc:title>)(.*)(?=</metadata>)", r"\2\1", {}, None),
+        ("article", "<dc:language.*</dc:language>", "", {"language": "kor"}, "value-defaulted"),
+        (
+            "article",
+            "<dc:identifier.*</dc:identifier>",
+            "",
+            {"identifier": "미상"},
+            "value-defaulted",
+        ),
+        ("work", "(?<=<snu:workType>)[^<]*", "?", {"workType": "Single"}, "carried-off-schema"),
+        ("container_stru", "<(\\w+:itemID)>.*?</\\1>", "", {"itemID": "미상"}, "value-defaulted"),
+    ],
+)
+def test_an_off_schema_record_returns_valid(tmp_path, profile, old, new, differences, code):
+    clean = (SNU / f"{profile}.xml").read_text(encoding="utf-8")
+    source = written(tmp_path / "a.xml", changed(old, new, clean))
+    package = converted(source, "neo3", tmp_path / "package")
+    result = convert_one(package, f"snu:{profile}", tmp_path / "back")
+    back = tmp_path / "back" / result.outputs[0]
+    assert validate_one(back).status == "valid"
+    assert code in codes(result) if code else codes(result) <= {"code-unlisted"}
+    expected = bare(clean.encode())
+    for name, text in differences.items():
+        element = next(expected.iter(name))
+        element.text = text
+        element.attrib.clear()
+    assert values(etree.tostring(bare(back.read_bytes()))) == values(etree.tostring(expected))

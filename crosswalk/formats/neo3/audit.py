@@ -5,8 +5,8 @@ from __future__ import annotations
 import zipfile
 
 from crosswalk.formats.neo3.containers import METADATA
-from crosswalk.formats.neo3.digests import Stored
-from crosswalk.formats.neo3.links import COMPONENTS, CONTENT_ITEMS, link_payloads
+from crosswalk.formats.neo3.digests import Stored, is_digest
+from crosswalk.formats.neo3.links import COMPONENTS, CONTENT_ITEMS, link_by_likeness, link_payloads
 from crosswalk.formats.neo3.reader import (
     CERTIFICATE,
     MIMETYPE,
@@ -31,15 +31,21 @@ def audit(item: Item, context: Context) -> None:
         (COMPONENTS, "Component", "ComponentPath"),
         (CONTENT_ITEMS, "Content", "ManifestIDRef"),
     ):
-        for element in item.root.iterfind(where):
-            stated = element.findtext(N + reference)
+        stated = {one: one.findtext(N + reference) for one in item.root.iterfind(where)}
+        lost = [
+            one
+            for one, text in stated.items()
+            if text and text not in remote and one not in item.links
+        ]
+        found = link_by_likeness(item, lost) if lost and where == COMPONENTS else set()
+        for element in lost:
+            code = "reference-dangling" if element in found else "content-unlisted"
+            details = {"name": reference, "value": stated[element], "basis": "ManifestItem/Path"}
+            context.note(code, element, file=METADATA, **details)
+        for element in stated:
             stored = item.payloads.get(item.links.get(element, ""))
             if isinstance(stored, Stored):
                 _check_facts(element, prefix, stored, context)
-            elif stated and stated not in remote:
-                context.note(
-                    "content-unlisted", element, file=METADATA, name=reference, value=stated
-                )
     for path, part in package.parts.items():
         part.mismatch = "metadata-changed" if path.lower() == METADATA.lower() else part.mismatch
         for _ in part.chunks():
@@ -76,7 +82,11 @@ def _check_manifest(package: Package, item: Item, context: Context) -> None:
 
 def _check_facts(element: Element, prefix: str, stored: Stored, context: Context) -> None:
     if (digest := element.find(f"{N}{prefix}HashValue")) is not None and digest.text:
-        stored.claim(digest, digest.get("HashAlgorithm"), METADATA)
+        if is_digest(digest.text):
+            stored.claim(digest, digest.get("HashAlgorithm"), METADATA)
+        else:
+            name = f"{prefix}HashValue"
+            context.note("digest-malformed", digest, file=METADATA, name=name, value=digest.text)
     size = element.find(f"{N}{prefix}Size")
     stated = (size.text or "").replace(",", "") if size is not None else ""
     if stated.isdecimal() and len(stated) < 20 and int(stated) != stored.size:

@@ -61,6 +61,11 @@ class Stored(Payload):
                 self._context.note(self.mismatch, claim.element, file=claim.stated_in, **details)
 
 
+def is_digest(text: str) -> bool:
+    """Whether the text has the shape of a digest, in hex or base64."""
+    return len(_bytes_of("".join(text.split()))) in _ALGORITHMS
+
+
 def _computable(algorithm: str) -> bool:
     """MD2 and MD4 are listed by the standard, but only some builds of Python have them."""
     try:

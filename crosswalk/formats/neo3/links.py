@@ -39,6 +39,32 @@ def link_payloads(item: Item) -> None:
                 item.links[element] = key
 
 
+def link_by_likeness(item: Item, lost: list[Element]) -> set[Element]:
+    """Give components whose paths lead nowhere the file of the ContentItem that is plainly theirs.
+
+    That is one with the same digest or title, or the only one, beside the only component.
+    Returns the components that got a file.
+    """
+    components, contents = item.root.findall(COMPONENTS), item.root.findall(CONTENT_ITEMS)
+    taken = {item.links.get(one) for one in components}
+
+    def marks(element: Element, prefix: str) -> list[str]:
+        texts = (element.findtext(N + prefix + name) for name in ("HashValue", "Title"))
+        return [""] if len(components) == len(contents) == 1 else list(filter(None, texts))
+
+    keys: dict[str, str] = {}
+    for content in contents:
+        if (key := item.links.get(content)) and key not in taken:
+            for mark in marks(content, "Content"):
+                keys.setdefault(mark, key)
+    for component in lost:
+        alike = (keys[mark] for mark in marks(component, "Component") if mark in keys)
+        if (key := next(alike, None)) and key not in taken:
+            item.links[component] = key
+            taken.add(key)
+    return {component for component in lost if component in item.links}
+
+
 def group_files(item: Item) -> None:
     """Number the components, as `@cw:component`, and give each ContentItem its component's number.
 
