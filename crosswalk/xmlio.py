@@ -35,6 +35,7 @@ _START_TAG = re.compile(r"""<([^\s<>/!?]+)((?:[^<>"']|"[^"]*"|'[^']*')*+)""")
 _RAW_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _REFERENCE = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&#(x[0-9a-fA-F]{1,8}|[0-9]{1,8});", re.DOTALL)
 _HEAD_BYTES = 1 << 16
+_COMMENTED_HEAD_BYTES = 1 << 22
 
 
 def _parser(tidy: bool) -> etree.XMLParser:
@@ -115,7 +116,8 @@ def peek(path: Path) -> Head:
         data = file.read(4096)
         head = _head(data)
         if not head.name and len(data) == 4096:
-            head = _head(data + file.read(_HEAD_BYTES))
+            commented = b"<!--" in data.replace(b"\0", b"")  # the zeros of UTF-16
+            head = _head(data + file.read(_COMMENTED_HEAD_BYTES if commented else _HEAD_BYTES))
     return head
 
 

@@ -56,6 +56,7 @@ VARIANTS = {
     "padded at full width": re.sub(
         ">([^<\n]+)<(?!/ComponentData)", ">\u3000\\1\xa0<", TEXT
     ).encode(),
+    "long banner": TEXT.replace("?>", f"?><!-- {'log ' * 30_000}-->", 1).encode(),
     "end-of-file mark": TEXT.encode() + b"\x1a",
     "comments": re.sub("(?<!\\?)>", "><!-- <ComponentData> --><?pi x?>", TEXT).encode(),
     "comment in a value": TEXT.replace("둘레길", "둘레<!-- -->길").encode(),

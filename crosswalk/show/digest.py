@@ -9,7 +9,7 @@ from typing import NamedTuple
 from crosswalk.formats import HUB, built_in
 from crosswalk.formats.neo3.reader import NAMESPACE
 from crosswalk.item import Item, Payload
-from crosswalk.xmlio import Element
+from crosswalk.xmlio import CW, Element
 
 _IN_NEO3 = {"": NAMESPACE}
 _METADATA = "PreservationDescInfo/ObjectContent/*/*"
@@ -78,14 +78,20 @@ def _approval(step: Element, agent: Element | None) -> Approval:
 
 
 def _components(package: Item) -> Iterator[Component]:
-    """Each component with its file, and then the other files, such as preservation copies."""
+    """Each component with its file and its preservation copies, and then the other files."""
     built_in()[HUB].annotate(package)
     left = {key: payload for key, payload in package.payloads.items() if payload.content}
+    files: dict[str | None, list[str]] = {}
+    for content in _all(package.root, "ContentInformation/ContentItem"):
+        files.setdefault(content.get(CW + "component"), []).append(package.links.get(content, ""))
     for one in _all(package.root, "PreservationDescInfo/Components/Component"):
         key = package.links.get(one, "")
         kind, title = _text(one, "ComponentType"), _text(one, "ComponentTitle")
         yield _component(kind, title, package.payloads.get(key))
         left.pop(key, None)
+        for copy in files.get(one.get(CW + "component", ""), ()):
+            if copy in left:
+                yield _component("", "", left.pop(copy))
     yield from (_component("", "", payload) for payload in left.values())
 
 

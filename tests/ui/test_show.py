@@ -22,7 +22,7 @@ def test_the_tree_has_korean_labels_the_approval_path_components_and_signature(c
     assert f"\n            제목 (MainTitle): {TITLE}\n" in ran.out
     assert "(ComponentData): [보수 계획.txt]" in ran.out
     assert "2. 전결, 박바다 과장, 새솔군 산림과, 결재, 2020-03-10 16:40:12" in ran.out
-    assert "1. 본문, 보수 계획.txt, 142 bytes" in ran.out
+    assert "1. 본문, 보수 계획.txt, 142 bytes\n2. 보수 계획.html" in ran.out
     assert "== Signature\nunsigned" in ran.out
 
 
