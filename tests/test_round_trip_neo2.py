@@ -186,3 +186,12 @@ def test_an_events_second_agent_is_carried_with_its_event(tmp_path):
     root = bare(entries(converted(source, "neo3", tmp_path / "neo3"))["Metadata.xml"])
     (holder,) = root.xpath("//*[text() = '둘째 사람']")
     assert holder.get("path").endswith("ManagementHistoryCon/EventAgentCon[2]/EventPersonName")
+
+
+@pytest.mark.parametrize("name", ["RightsCon", "ExternalAccessCon", "ExternalAccessControl"])
+def test_of_two_access_statements_the_stricter_goes_there_and_back(name, tmp_path):
+    text = changed(
+        f"<{name}>.*</{name}>", lambda one: one[0] + one[0].replace(">공개<", ">비공개<")
+    )
+    root = bare(there_and_back(saved(tmp_path, text), tmp_path).read_bytes())
+    assert [one.text for one in root.iter("ExternalAccessControl")] == ["비공개"]

@@ -211,3 +211,9 @@ def test_the_standards_own_example_converts_with_its_file(shared, files, tmp_pat
     (component,) = bare(back.read_bytes()).iter("Component")
     assert component.findtext(".//ComponentTitle") == "ComponentTitle0"
     assert base64.b64decode(component.findtext(".//ComponentData")) == b"body"
+
+
+def test_a_package_folder_that_was_zipped_on_macos_converts(files, tmp_path):
+    wrapped = {f"a/{name}": data for name, data in files.items()} | {"__MACOSX/._a": b"\0"}
+    result = convert_one(write_zip(tmp_path / "a.zip", wrapped), "neo3", tmp_path / "o")
+    assert (result.status, codes(result)) == ("converted", {"mimetype-wrong"})

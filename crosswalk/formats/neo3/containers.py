@@ -118,7 +118,8 @@ def _add_zip(container: Container, path: Path, closing: ExitStack) -> None:
     if end and max(end[4], end[5] // 1024) > limits.ENTRIES:
         raise too_large("files in a package", limits.ENTRIES)
     archive = closing.enter_context(zipfile.ZipFile(file))
-    infos = archive.infolist()
+    # macOS adds a folder of its own file attributes to a ZIP that it makes.
+    infos = [one for one in archive.infolist() if not one.filename.startswith("__MACOSX/")]
     room = max(limits.INFLATED_BYTES, limits.INFLATION * path.stat().st_size)
     if sum(info.file_size for info in infos) > room:
         raise too_large("bytes unpacked from this ZIP", room)
