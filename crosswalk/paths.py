@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from itertools import count
 from typing import NamedTuple, TypeAlias
@@ -34,55 +35,63 @@ class Paths:
     """The paths of one tree, each worked out once."""
 
     def __init__(self, root: Element) -> None:
-        self._prefix = tag_of(root).removesuffix(local_name(root))
-        self._exact: dict[Element | None, str] = {root: "/" + local_name(root)}
+        name = local_name(root)
+        self._prefix = tag_of(root).removesuffix(name)
+        self._exact: dict[Element | None, str] = {root: "/" + name, None: ""}
         self._plain = dict(self._exact)
         self._positions: dict[Element, int] = {}
 
     def exact(self, element: Element, attribute: str | None = None) -> str:
         """`/Root/Child[2]/@name`. A name from another namespace reads `Q{namespace}name`."""
-        known = self._exact
-        for node in _unknown(element, known):
-            position = self._position(node)
-            step = self._name(tag_of(node)) + (f"[{position}]" if position > 1 else "")
-            known[node] = f"{known.get(node.getparent(), '')}/{step}"
-        if attribute:
-            return f"{known[element]}/@{'Q' * attribute.startswith('{')}{attribute}"
-        return known[element]
+        path, chain = _nearest(element, self._exact)
+        for node in chain:
+            tag = tag_of(node)
+            position = self._positions.get(node) or self._position(node, tag)
+            path = self._exact[node] = path + _exact_step(self._prefix, tag, position)
+        return f"{path}/@{'Q' * attribute.startswith('{')}{attribute}" if attribute else path
 
     def plain(self, element: Element, attribute: str | None = None) -> str:
         """The same without positions and namespaces, so that paths can be counted across items."""
-        known = self._plain
-        for node in _unknown(element, known):
-            path = known.get(node.getparent(), "")
-            if not path.endswith("…"):
-                path += "/" + (local_name(node) if path.count("/") < _DEEPEST_PLAIN else "…")
-            known[node] = path
-        path = known[element]
+        path, chain = _nearest(element, self._plain)
+        for node in chain:
+            path = self._plain[node] = _plain_below(path, tag_of(node))
         if attribute and not path.endswith("…"):
             return f"{path}/@{attribute.rpartition('}')[2]}"
         return path
 
-    def _position(self, element: Element) -> int:
-        if element not in self._positions:
-            parent = element.getparent()
-            same = [element] if parent is None else parent.iterchildren(tag_of(element))
-            self._positions.update(zip(same, count(1)))
+    def _position(self, element: Element, tag: str) -> int:
+        if element.getprevious() is None or (parent := element.getparent()) is None:
+            return 1
+        self._positions.update(zip(parent.iterchildren(tag), count(1)))
         return self._positions[element]
 
-    def _name(self, tag: str) -> str:
-        if tag.startswith(self._prefix) and (self._prefix or tag[0] != "{"):
-            return tag[len(self._prefix) :]
-        return f"Q{tag}" if tag[0] == "{" else f"Q{{}}{tag}"
 
-
-def _unknown(element: Element | None, known: dict[Element | None, str]) -> list[Element]:
-    """The element and its ancestors that have no path yet, from the top down."""
+def _nearest(
+    element: Element | None, known: dict[Element | None, str]
+) -> tuple[str, list[Element]]:
+    """The nearest known path at or above an element, and the elements from there down."""
     chain = []
     while element is not None and element not in known:
         chain.append(element)
         element = element.getparent()
-    return chain[::-1]
+    chain.reverse()
+    return known[element], chain
+
+
+@functools.lru_cache(maxsize=1024)
+def _exact_step(prefix: str, tag: str, position: int) -> str:
+    if tag.startswith(prefix) and (prefix or tag[0] != "{"):
+        name = tag[len(prefix) :]
+    else:
+        name = f"Q{tag}" if tag[0] == "{" else f"Q{{}}{tag}"
+    return f"/{name}[{position}]" if position > 1 else f"/{name}"
+
+
+@functools.lru_cache(maxsize=1024)
+def _plain_below(path: str, tag: str) -> str:
+    if path.endswith("…"):
+        return path
+    return f"{path}/{tag.rpartition('}')[2] if path.count('/') < _DEEPEST_PLAIN else '…'}"
 
 
 def steps_of(path: str, namespace: str) -> list[Step]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -60,6 +59,8 @@ class Options:
 
 def read_settings(path: Path) -> dict[str, str]:
     """A settings file as `section.key` to text, which is how tables see it."""
+    import tomllib
+
     try:
         document = tomllib.loads(decode(path.read_bytes())[0])
     except (OSError, tomllib.TOMLDecodeError, Problem) as error:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -28,6 +29,7 @@ _LABEL = re.compile(
     rb"""(?:\s+|\xef\xbb\xbf|<!--.*?-->)*+<\?xml\s[^>]*?encoding\s*=\s*["']\s*([^"'\s]+)""",
     re.I | re.DOTALL,
 )
+_CLEAN_START = re.compile(rb'(?i)<\?xml version="1.0" encoding="UTF-8"\?>\s*<(?!html|head|body)\w')
 _PROLOG = re.compile(r"(?:[\s\ufeff]+|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
 _HTML = re.compile(r"<(?:!doctype\s+html|html|head|body)\b", re.IGNORECASE)
 _DOCTYPE = re.compile(r"<!DOCTYPE\s+([^\s>\[]+)")
@@ -38,11 +40,11 @@ _HEAD_BYTES = 1 << 16
 _COMMENTED_HEAD_BYTES = 1 << 22
 
 
-def _parser(tidy: bool) -> etree.XMLParser:
+def _parser(tidy: bool, huge: bool) -> etree.XMLParser:
     return etree.XMLParser(
         resolve_entities=False,
         no_network=True,
-        huge_tree=True,  # crosswalk.limits applies instead
+        huge_tree=huge,  # crosswalk.limits applies instead
         collect_ids=False,
         remove_comments=tidy,
         remove_pis=tidy,
@@ -50,8 +52,9 @@ def _parser(tidy: bool) -> etree.XMLParser:
     )
 
 
-_PARSERS = {tidy: _parser(tidy) for tidy in (True, False)}
-_TOO_DEEP = etree.XPath("boolean(" + "/*" * (limits.NESTING + 1) + ")")
+_PARSERS = {tidy: _parser(tidy, huge=True) for tidy in (True, False)}
+_STRICT_PARSERS = {tidy: _parser(tidy, huge=False) for tidy in (True, False)}
+_TOO_DEEP = "boolean(" + "/*" * (limits.NESTING + 1) + ")"
 
 
 def parse(data: bytes, note: Callable[[Finding], None], *, tidy: bool = True) -> Element:
@@ -60,16 +63,31 @@ def parse(data: bytes, note: Callable[[Finding], None], *, tidy: bool = True) ->
         raise too_large("bytes of XML", limits.METADATA_BYTES)
     if len(data) > 4 * limits.ELEMENTS and data.count(b"<") - data.count(b"</") > limits.ELEMENTS:
         raise too_large("elements", limits.ELEMENTS)
+    root = _parse_clean(data, tidy)
+    if root is None:
+        root = _parse_untidy(data, note, tidy)
+    if tidy:
+        _trim(root)
+    return root
+
+
+def _parse_clean(data: bytes, tidy: bool) -> Element | None:
+    """Most files are plain UTF-8 within libxml2's own limits, and need none of the repairs."""
+    if _CLEAN_START.match(data):
+        with contextlib.suppress(etree.XMLSyntaxError):
+            return etree.fromstring(data, _STRICT_PARSERS[tidy])
+    return None
+
+
+def _parse_untidy(data: bytes, note: Callable[[Finding], None], tidy: bool) -> Element:
     text = _DECLARATION.sub(_same_lines, _text_of(data, note), count=1).rstrip("\0\x1a" + SPACE)
     _refuse_other_documents(text)
     try:
         root = etree.fromstring(text.encode(), _PARSERS[tidy])
     except etree.XMLSyntaxError:
         root = _parse_without_controls(text, note, tidy)
-    if len(data) > 7 * limits.NESTING and _TOO_DEEP(root):
+    if len(data) > 7 * limits.NESTING and root.xpath(_TOO_DEEP):
         raise too_large("levels of nesting", limits.NESTING)
-    if tidy:
-        _trim(root)
     return root
 
 

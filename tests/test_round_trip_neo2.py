@@ -190,8 +190,6 @@ def test_an_events_second_agent_is_carried_with_its_event(tmp_path):
 
 @pytest.mark.parametrize("name", ["RightsCon", "ExternalAccessCon", "ExternalAccessControl"])
 def test_of_two_access_statements_the_stricter_goes_there_and_back(name, tmp_path):
-    text = changed(
-        f"<{name}>.*</{name}>", lambda one: one[0] + one[0].replace(">공개<", ">비공개<")
-    )
+    text = changed(f"<{name}>.*</{name}>", lambda m: m[0] + m[0].replace(">공개<", ">비공개<"))
     root = bare(there_and_back(saved(tmp_path, text), tmp_path).read_bytes())
     assert [one.text for one in root.iter("ExternalAccessControl")] == ["비공개"]

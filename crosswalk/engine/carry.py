@@ -33,12 +33,16 @@ class _Carrier:
         self._anchors = Anchors(leg.result.root)
         self._counterparts: dict[Element, list[Element]] = {}
         self._stand_ins: dict[Value, list[Value]] = {}
+        self._converted: set[Value] = set()
         for move in leg.moves:
-            if move.state == "context" and move.sources and leg.program.rows[move.row].source:
+            if move.state == "value":
+                if leg.program.rows[move.row].via:
+                    self._converted.update(move.sources)
+            elif move.state == "context" and move.sources and leg.program.rows[move.row].source:
                 self._counterparts.setdefault(move.sources[0][0], []).append(move.target[0])
             elif move.state == "default":
                 self._stand_ins.update((value, [move.target]) for value in move.sources)
-        self._values = self._with_links(leg.values)
+        self._values = self._unsettled(leg.values)
         self._touched = self._touched_elements()
         self._parts: dict[Element, tuple[Element, str]] = {}
 
@@ -62,21 +66,21 @@ class _Carrier:
                 anchor = self._anchors.to(move.target[0])
                 etree.SubElement(self._record, CARRIED + "Default", of=anchor)
 
-    def _with_links(self, values: list[Value]) -> list[Value]:
-        """A payload that an element only names, and no row took, is carried with the element."""
+    def _unsettled(self, values: list[Value]) -> list[Value]:
+        """What no row took as it is. A payload that an element only names counts here too."""
         source = self._leg.source
         named = [(element, PAYLOAD) for element in source.links if element not in source.embedded]
-        return [*values, *named]
+        mapped, converted = self._leg.mapped, self._converted
+        return [one for one in (*values, *named) if one not in mapped or one in converted]
 
-    def _touched_elements(self) -> set[Element]:
+    def _touched_elements(self) -> set[Element | None]:
         """Elements that the way back will write again, because something in them was taken."""
-        touched = {self._leg.source.root}
-        taken = [*self._leg.mapped, *self._leg.carried, *self._stand_ins]
-        element: Element | None
-        for element in [value[0] for value in taken] + list(self._counterparts):
-            while element is not None and element not in touched:
-                touched.add(element)
-                element = element.getparent()
+        touched: set[Element | None] = {self._leg.source.root}
+        taken = (*self._leg.mapped, *self._leg.carried, *self._stand_ins)
+        level: set[Element | None] = {*(value[0] for value in taken), *self._counterparts}
+        while level := level - touched:
+            touched |= level
+            level = {element.getparent() for element in level if element is not None}
         return touched
 
     def _add(self, kind: str, value: Value, written: list[Value] | None = None) -> None:
@@ -132,8 +136,4 @@ class _Carrier:
 
 
 def _verbatim(value: Value, targets: list[Value]) -> bool:
-    element, attribute = value
-    if not (attribute or targets[0][1] or len(element)) and element.text == targets[0][0].text:
-        return True
-    text = text_of(value)
-    return text in map(text_of, targets)
+    return text_of(value) in map(text_of, targets)

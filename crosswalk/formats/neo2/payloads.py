@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import re
 from collections.abc import Iterator
-from fractions import Fraction
 
 from crosswalk.findings import Problem
 from crosswalk.formats.neo2.layout import Decoder, NotBase64
@@ -219,8 +218,8 @@ def _check_size(data: Element, size: int, context: Context) -> None:
 
 def _agrees(size: int, whole: str, decimals: str, prefix: str) -> bool:
     """A size in KB or MB is right if it is the size rounded either way, in either base."""
-    number = Fraction(re.sub("[, ]", "", whole) + decimals)
+    digits, scaled = int(re.sub("[, .]", "", whole + decimals)), size * 10 ** len(decimals[1:])
     if not prefix:
-        return number == size
-    power, precision = "KMGT".index(prefix.upper()) + 1, Fraction(10) ** -len(decimals[1:])
-    return any(abs(Fraction(size, base**power) - number) < precision for base in (1000, 1024))
+        return bool(digits == scaled)
+    units = (base ** ("KMGT".index(prefix.upper()) + 1) for base in (1000, 1024))
+    return any(abs(scaled - digits * unit) < unit for unit in units)

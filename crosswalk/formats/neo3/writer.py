@@ -6,7 +6,7 @@ import functools
 import hashlib
 import os
 import re
-from datetime import datetime
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -73,7 +73,7 @@ class Neo3Writer(Writer):
             self._sign({METADATA: metadata, PACKAGING: packaging}, signer)
 
     def _packaging(self) -> Element:
-        now = datetime.now().astimezone().isoformat(timespec="seconds")
+        now = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())
         items = "".join(
             f'<ManifestItem ManifestItemID="{escape(key)}" HashAlgorithm="SHA2-512"'
             f' CreateDateTime="{now}"><HashValue>{digest}</HashValue><Path>{escape(path)}</Path>'
