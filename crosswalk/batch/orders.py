@@ -31,6 +31,8 @@ class Order(NamedTuple):
     number: int
     job: Job
     size: int
+    together: bool | None = None
+    """Whether the worker may take it in turns with others. The pool decides when it sends it."""
 
 
 class Line(NamedTuple):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import threading
 from collections import deque
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from crosswalk.batch.child import Child, hire
@@ -12,12 +13,15 @@ from crosswalk.batch.orders import Lost, Order, Reply, Task, Verb
 
 if TYPE_CHECKING:
     from crosswalk.batch.flushing import Flusher
+    from crosswalk.item import Job
 
 _BYTES_PER_TIMEOUT = 50 * 2**20
 """An item gets the time limit once, and once more for each so many of its bytes."""
 
-_AHEAD = 12
-_AHEAD_BYTES = 16 * 2**20
+_GROUP = 12
+_SMALL_BYTES = 8 * 2**20
+_AHEAD = 2 * _GROUP
+_AHEAD_BYTES = 128 * 2**20
 _LIFETIME = 25_000
 """Items after which a worker is replaced, so that its memory cannot creep upward for days."""
 _START_SECONDS = 300.0
@@ -28,6 +32,14 @@ _TICK = 0.1
 def processors() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def _groups(orders: list[Order]) -> list[list[Job]]:
+    groups: list[list[Job]] = []
+    for together, alike in groupby(orders, lambda order: order.together):
+        jobs, size = [order.job for order in alike], _GROUP if together else 1
+        groups += [jobs[start : start + size] for start in range(0, len(jobs), size)]
+    return groups
 
 
 class _Seat:
@@ -44,7 +56,7 @@ class _Seat:
 class Pool:
     def __init__(self, verb: Verb, size: int) -> None:
         """The first worker starts now, and the others when there is work for them."""
-        self.capacity = 64 * size
+        self.capacity = 96 * size
         self._verb, self._size = verb, size
         self._waiting: deque[Order] = deque()
         self._replies: deque[tuple[int, Reply]] = deque()
@@ -133,7 +145,9 @@ class Pool:
             self._take_back(seat)
 
     def _blame(self, seat: _Seat, ending: str) -> None:
-        if seat.orders and seat.overdue is None:
+        if seat.orders and seat.orders[0].together:  # any of the group may be at fault
+            seat.orders = deque(order._replace(together=False) for order in seat.orders)
+        elif seat.orders and seat.overdue is None:
             self._deliver(seat.orders.popleft(), Lost("worker-crashed", ending))
         elif seat.orders and seat.overdue == seat.orders[0].number:
             order = seat.orders.popleft()
@@ -149,7 +163,7 @@ class Pool:
                 return
             seat.due = self._clock + self._limit(seat.orders[0]), seat.orders[0].number
             if fresh:
-                child.send(([] if sent else [self._task]) + [order.job for order in fresh])
+                child.send([*([] if sent else [self._task]), *_groups(fresh)])
                 sent += len(fresh)
             if (reply := child.receive()) is None:
                 return
@@ -157,7 +171,7 @@ class Pool:
 
     def _top_up(self, seat: _Seat) -> list[Order]:
         """Small orders are sent ahead, as long as enough are left for the other workers."""
-        if len(seat.orders) > 2:
+        if len(seat.orders) > _AHEAD - _GROUP:
             return []
         fresh = []
         with self._work:
@@ -168,9 +182,15 @@ class Pool:
                 room -= self._waiting[0].size
                 if seat.orders and (room < 0 or len(seat.orders) >= share):
                     break
-                fresh.append(self._waiting.popleft())
+                fresh.append(self._decided(self._waiting.popleft()))
                 seat.orders.append(fresh[-1])
         return fresh
+
+    def _decided(self, order: Order) -> Order:
+        """Taking turns holds results back, so it is only for small items in a long queue."""
+        suits = self._verb == "convert" and order.size <= _SMALL_BYTES
+        together = suits and order.together is not False and len(self._waiting) > _AHEAD
+        return order._replace(together=together)
 
     def _take_back(self, seat: _Seat) -> None:
         with self._work:

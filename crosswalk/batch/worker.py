@@ -1,4 +1,4 @@
-"""The main program of a worker process: a task, then jobs come in, and replies go out."""
+"""The main program of a worker process: a task, then groups of jobs come in, and replies go out."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import pickle
 import signal
 import sys
 import threading
+from functools import partial
 from queue import SimpleQueue
 from typing import Any, BinaryIO
 
@@ -79,11 +80,13 @@ def _die_with_parent() -> None:
 def _serve(inbox: SimpleQueue[Any], replies: BinaryIO) -> None:
     from crosswalk.batch.drafts import UnflushedDrafts
     from crosswalk.batch.perform import perform
+    from crosswalk.turns import in_turns
 
     task = inbox.get()
     with contextlib.suppress(OSError):  # a cluster's machine may lack it; full paths still work
         os.chdir(task.cwd)
     while True:
-        replies.write(pickle.dumps(perform(task, inbox.get(), UnflushedDrafts)))
+        works = [partial(perform, task, job, UnflushedDrafts) for job in inbox.get()]
+        replies.writelines(map(pickle.dumps, in_turns(works) if works[1:] else [works[0]()]))
         replies.flush()
         gc.collect(0)  # an item's trees may be large, though they are few objects

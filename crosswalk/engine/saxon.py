@@ -15,6 +15,7 @@ from crosswalk import xmlio
 from crosswalk.engine.program import Program
 from crosswalk.findings import Problem, finding
 from crosswalk.names import readable
+from crosswalk.turns import pause
 from crosswalk.xmlio import Element
 
 _FEATURE = "http://saxon.sf.net/feature/"
@@ -78,6 +79,7 @@ class Stylesheet:
         from saxonche import PySaxonApiError
 
         text = etree.tostring(root, encoding="unicode")
+        pause(len(text))
         try:
             document = processor().parse_xml(xml_text=text, encoding="UTF-8")
             result = self._executable.transform_to_string(xdm_node=document)
@@ -86,4 +88,5 @@ class Stylesheet:
             raise Problem(finding("row-failed", place=row.place, cause=cause)) from None
         if not result:
             raise Problem(finding("table-does-not-apply", place=self.program.rows[0].place))
+        pause(len(text))
         return xmlio.parse_own(result)

@@ -13,6 +13,7 @@ import crosswalk
 from crosswalk import UsageError
 from crosswalk.batch.orders import Order, Task
 from crosswalk.batch.pool import Pool
+from crosswalk.turns import in_turns, pause
 from tests.batch.holdings import (
     all_codes,
     by_name,
@@ -41,6 +42,30 @@ def test_crashes_and_noise_touch_only_their_own_items(source, out, mischief):
         one.name for one in source.iterdir()
     )
     assert written(out) == sorted(outputs(summary)) and not scraps(out)
+
+
+def test_of_items_that_took_turns_only_the_one_that_crashes_fails(source, out, mischief):
+    holdings(source, *numbered(150), "060-crash.neo")
+    summary = convert(source, out, jobs=2)
+    assert summary.counts == {"converted": 150, "failed": 1}
+    assert all_codes(by_name(summary, "060-crash.neo")) == {"worker-crashed"}
+    assert crosswalk.restore(out, out.parent / "back", jobs=1).ok
+    for name in numbered(150):
+        assert (out.parent / "back" / name).read_bytes() == (source / name).read_bytes()
+
+
+def test_work_that_takes_turns_meets_at_each_pause():
+    steps = []
+
+    def work(name, pauses):
+        for step in range(pauses):
+            steps.append(f"{name}{step}")
+            pause()
+        return name
+
+    assert in_turns([lambda: work("a", 1), lambda: work("b", 3), lambda: work("c", 2)]) == [*"abc"]
+    assert work("alone", 1) == "alone"
+    assert steps == ["a0", "b0", "c0", "b1", "c1", "b2", "alone0"]
 
 
 def test_the_command_survives_a_hang_and_a_crash_with_one_job(source, mischief):
