@@ -162,9 +162,14 @@ def tag_of(element: Element) -> str:
     return element.tag  # type: ignore[return-value]
 
 
+def namespace_of(tag: str) -> str:
+    """The namespace in `{namespace}name`; empty if there is none."""
+    return tag.rpartition("}")[0][1:]
+
+
 def move_namespace(root: Element, namespace: str) -> None:
     """Put every element that shares the root's namespace into another one."""
-    old = etree.QName(root).namespace or ""
+    old = namespace_of(tag_of(root))
     for element in list(root.iter(f"{{{old}}}*")):
         element.tag = etree.QName(namespace or None, local_name(element)).text
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import errno
 import os
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from crosswalk.batch.drafts import drafts_in
 from crosswalk.batch.orders import Lost, Outcome, Reply
+from crosswalk.pipeline.work import cause_of
 
 _THREADS = 8
 """A file system commits flushes that come together as one."""
@@ -35,6 +35,5 @@ class Flusher(ThreadPoolExecutor):
                 finally:
                     os.close(descriptor)
         except OSError as error:
-            full = error.errno in (errno.ENOSPC, errno.EDQUOT)
-            return Lost("disk-full" if full else "io-failed", str(error.strerror))
+            return Lost(cause_of(error).code, str(error.strerror))
         return reply

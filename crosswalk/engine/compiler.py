@@ -19,7 +19,7 @@ from crosswalk.engine.schema import Schema, load_schema
 from crosswalk.engine.table import Row, read_table
 from crosswalk.findings import UsageError, finding
 from crosswalk.resources import DATA, Library
-from crosswalk.xmlio import ENGINE
+from crosswalk.xmlio import ENGINE, namespace_of
 
 _DECLARED = re.compile(r'<xs:(?:element|attribute) name="([^"]+)"')
 _FUNCTIONS_HERE = "<!-- functions -->"
@@ -102,7 +102,7 @@ class _Names:
 
     def __post_init__(self) -> None:
         nodes = [node for root in self.roots for node in root.walk()]
-        spaces = {_namespace(node.decl.tag) for node in nodes if node.slot == "element"}
+        spaces = {namespace_of(node.decl.tag) for node in nodes if node.slot == "element"}
         self.default = self.model.namespace if spaces == {self.model.namespace} else ""
         self.prefixes = {
             prefix: uri
@@ -110,19 +110,15 @@ class _Names:
             if uri != self.default and prefix not in _OWN_PREFIXES
         }
         known = {"", self.default, *self.prefixes.values(), *_FIXED_PREFIXES.values()}
-        for number, uri in enumerate(sorted({_namespace(n.decl.tag) for n in nodes} - known), 1):
+        for number, uri in enumerate(sorted({namespace_of(n.decl.tag) for n in nodes} - known), 1):
             self.prefixes[f"ns{number}"] = uri
 
     def qname(self, node: Node) -> str:
-        uri = _namespace(node.decl.tag)
+        uri = namespace_of(node.decl.tag)
         if not uri or (uri == self.default and node.slot == "element"):
             return node.decl.name
         bound = {**self.prefixes, **_FIXED_PREFIXES}
         return f"{next(name for name in bound if bound[name] == uri)}:{node.decl.name}"
-
-
-def _namespace(tag: str) -> str:
-    return tag.rpartition("}")[0][1:]
 
 
 @functools.cache

@@ -13,7 +13,7 @@ from crosswalk.engine.schema import Fault, load_schema
 from crosswalk.findings import UsageError, catalogue, finding
 from crosswalk.resources import Library
 from crosswalk.sheets import read_sheet
-from crosswalk.xmlio import Element, local_name, tag_of
+from crosswalk.xmlio import Element, local_name, namespace_of, tag_of
 
 _MOST_PER_RULE = 20
 
@@ -29,7 +29,7 @@ def broken_rules(
     library: Library, schema: str, root: Element, *, errors_only: bool = False
 ) -> Iterator[Fault]:
     """Check a document against the `rules.csv` beside its schema."""
-    namespace = tag_of(root).removesuffix(local_name(root))[1:-1]
+    namespace = namespace_of(tag_of(root))
     rules = _rules(library, schema, namespace, errors_only)
     if not rules:
         return

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from crosswalk.engine.model import LABEL, Decl, Model
+from crosswalk.xmlio import namespace_of
 
 Place: TypeAlias = tuple[Decl, ...]
 """An element or attribute, after as many of its ancestors as are known."""
@@ -38,7 +39,7 @@ def step_to(model: Model, place: Place) -> str:
     decl = place[-1]
     if len(place) > 1 and place[-2].content.attributes.get(decl.tag) is decl:
         return f"@{decl.name}"
-    namespace = decl.tag.rpartition("}")[0][1:]
+    namespace = namespace_of(decl.tag)
     prefixes = (name for name, uri in model.prefixes.items() if uri == namespace != model.namespace)
     return f"{next(prefixes, '')}:{decl.name}".lstrip(":")
 

@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeAlias
 
 from crosswalk.engine.model import Decl, Model
 from crosswalk.mapping.places import Place, attributes, children, descendants
+from crosswalk.xmlio import namespace_of
 
 Places: TypeAlias = set[Place] | None
 
@@ -62,7 +63,7 @@ class Schema:
         prefix, _, name = test.rpartition(":")
         default = "" if attribute else self.model.namespace
         namespace = self.model.prefixes.get(prefix) if prefix else default
-        if test != "*" and namespace not in (None, decl.tag.rpartition("}")[0][1:]):
+        if test != "*" and namespace not in (None, namespace_of(decl.tag)):
             return False
         return name in ("*", decl.name)
 

@@ -61,7 +61,7 @@ def _parse(source: Source, skeleton: bytes, context: Context) -> Element:
         root = xmlio.parse(skeleton, context.findings.append)
     except Problem as problem:
         raise Problem(_Lines(source, None).shifted(problem.finding)) from None
-    namespace = xmlio.tag_of(root).rpartition("}")[0][1:]
+    namespace = xmlio.namespace_of(xmlio.tag_of(root))
     if namespace != NAMESPACE:
         context.note("namespace-unexpected", root, found=namespace or "-", expected=NAMESPACE)
         xmlio.move_namespace(root, NAMESPACE)

@@ -70,7 +70,7 @@ def _document(container: Container, path: str, context: Context) -> Element | No
     except Problem as problem:
         raise Problem(replace(problem.finding, file=path)) from None
     if not xmlio.tag_of(root).startswith(N):
-        found = xmlio.tag_of(root).rpartition("}")[0][1:] or "-"
+        found = xmlio.namespace_of(xmlio.tag_of(root)) or "-"
         note(finding("namespace-unexpected", found=found, expected=NAMESPACE))
         xmlio.move_namespace(root, NAMESPACE)
     return root
