@@ -1,7 +1,7 @@
-"""Lets several small items take turns in one thread, so that Saxon runs on them back to back.
+"""Lets several small items take turns in one thread, so that each step runs on them back to back.
 
-Saxon and Python each push the other's code out of the processor's cache. Going from one to the
-other once for a dozen items, not once for each, saves about a sixth of a small item's time.
+Each step, and Saxon above all, pushes the code of the others out of the processor's cache. Loading
+it once for a dozen items, not once for each, saves about a quarter of a small item's time.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ _MOST_HELD = 100_000
 
 
 class _Turn(greenlet):
-    pass
+    waits = True
 
 
 def in_turns(works: Sequence[Callable[[], T]]) -> list[T]:
@@ -30,7 +30,9 @@ def in_turns(works: Sequence[Callable[[], T]]) -> list[T]:
 
 
 def pause(held: int = 0) -> None:
-    """Let the other items catch up, unless this one holds too many characters of XML to wait."""
+    """Let the other items catch up. One that holds many characters of XML never waits again."""
     turn = getcurrent()
-    if isinstance(turn, _Turn) and turn.parent is not None and held <= _MOST_HELD:
-        turn.parent.switch()
+    if isinstance(turn, _Turn) and turn.parent is not None:
+        turn.waits = turn.waits and held <= _MOST_HELD
+        if turn.waits:
+            turn.parent.switch()

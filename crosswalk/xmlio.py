@@ -54,6 +54,11 @@ def _parser(tidy: bool, huge: bool) -> etree.XMLParser:
 
 _PARSERS = {tidy: _parser(tidy, huge=True) for tidy in (True, False)}
 _STRICT_PARSERS = {tidy: _parser(tidy, huge=False) for tidy in (True, False)}
+_TEXTS, _ATTRIBUTES = (
+    etree.XPath(path, smart_strings=False, regexp=False)
+    for path in ("/descendant::text()", "/descendant::*/@*")
+)
+_LENGTH = etree.XPath("string-length(/) + 40 * count(/descendant::*)", regexp=False)
 _TOO_DEEP = "boolean(" + "/*" * (limits.NESTING + 1) + ")"
 
 
@@ -112,6 +117,11 @@ def serialise(root: Element) -> bytes:
     """An indented UTF-8 document."""
     body = etree.tostring(root, encoding="UTF-8", xml_declaration=False, pretty_print=True)
     return b'<?xml version="1.0" encoding="UTF-8"?>\n' + body
+
+
+def rough_length(root: Element) -> int:
+    """About how many characters a document has, found without serialising it."""
+    return int(_LENGTH(root))
 
 
 def too_large(what: str, limit: int) -> Problem:
@@ -248,6 +258,9 @@ def _malformed(error: etree.XMLSyntaxError, text: str) -> Problem:
 
 def _trim(root: Element) -> None:
     """Padding is any white space: Korean keyboards also pad with the full-width one."""
+    words = _TEXTS(root) + _ATTRIBUTES(root)
+    if words == list(map(str.strip, words)):
+        return
     for element in root.iter():
         text = element.text
         if text is not None and (bare := text.strip()) != text and not (bare and len(element)):

@@ -35,6 +35,8 @@ def processor() -> Any:
     with contextlib.nullcontext() if readable(here) == here else contextlib.chdir("/"):
         saxon = saxonche.PySaxonProcessor(license=False)
     saxon.set_configuration_property(_FEATURE + "allowedProtocols", "none")
+    # Lifting work out of loops is a third of the time to compile a table, and speeds up none.
+    saxon.set_configuration_property(_FEATURE + "optimizationLevel", "-l")
     # Java's parser stops at 100 levels and 100,000 escapes. crosswalk.limits has applied already.
     for limit in _PARSER_LIMITS:
         saxon.set_configuration_property(f"{_FEATURE}parserProperty?uri=jdk.xml.{limit}", "0")
@@ -82,11 +84,12 @@ class Stylesheet:
         pause(len(text))
         try:
             document = processor().parse_xml(xml_text=text, encoding="UTF-8")
+            pause()
             result = self._executable.transform_to_string(xdm_node=document)
         except PySaxonApiError as error:
             row, cause = self.program.blame(self._located(text) or str(error))
             raise Problem(finding("row-failed", place=row.place, cause=cause)) from None
         if not result:
             raise Problem(finding("table-does-not-apply", place=self.program.rows[0].place))
-        pause(len(text))
+        pause(len(result))
         return xmlio.parse_own(result)

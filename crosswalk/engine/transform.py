@@ -21,6 +21,7 @@ from crosswalk.findings import Finding
 from crosswalk.item import Context, Item
 from crosswalk.paths import Paths, text_of
 from crosswalk.resources import Library
+from crosswalk.turns import pause
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,7 @@ def apply(
     moves, links = read_trace(stylesheet.program, item.root, root)
     result = Item(table.target_format, root, item.payloads, links)
     leg = Leg(stylesheet.program, item, result, moves)
+    pause()
     if record is not None:
         schema = load_schema(library, table.target_schema)
         returner = Returner(leg, anchors, schema, lambda code, path: context.note(code, where=path))

@@ -17,6 +17,8 @@ from crosswalk.pipeline.routes import direct_table, next_table, target_format
 from crosswalk.pipeline.work import Work
 from crosswalk.results import Result, Values
 from crosswalk.settings import Options
+from crosswalk.turns import pause
+from crosswalk.xmlio import rough_length
 
 
 def convert_item(job: Job, to: str, options: Options, output: Output) -> Result:
@@ -33,7 +35,9 @@ def convert_item(job: Job, to: str, options: Options, output: Output) -> Result:
 def _convert(work: Work, target: Format, output: Output) -> None:
     context, result = work.context, work.result
     source, item = work.read()
+    pause(rough_length(item.root))
     check_input(item, source, context)
+    pause()
     if target.archival:
         source.audit(item, context)
     elif context.options.check_signatures or context.options.trust:
@@ -45,23 +49,28 @@ def _convert(work: Work, target: Format, output: Output) -> None:
     context.is_valid = functools.partial(is_valid, context)
     writer = target.writer(output, context)
     writer.receive(item)
+    pause()
     legs = map_item(item, target, context)
+    pause()
     if legs:
         _account(legs, work)
         item = legs[-1].result
     else:
         count = len(values_in(item.root))
         result.values = Values(count, count)
+    pause()
     final = built_in().get(item.format, target)
     check_output([("", final.schema, item.root)], context)
     if target.archival and target.name != HUB:
         _note_unwritten(item, context)
     if work.failed():
         return
+    pause()
     for name in final.companions:
         writer.accompany(_companion(legs[-1].source, built_in()[name], context))
     writer.write(item)
     check_output(item.beside, context)
+    pause()
     result.outputs, result.fragment = writer.shared, writer.fragment
 
 

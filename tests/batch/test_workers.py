@@ -68,6 +68,18 @@ def test_work_that_takes_turns_meets_at_each_pause():
     assert steps == ["a0", "b0", "c0", "b1", "c1", "b2", "alone0"]
 
 
+def test_an_item_that_holds_much_runs_to_its_end_without_waiting():
+    steps = []
+
+    def work(name, held):
+        for step, length in enumerate([held, 0]):
+            pause(length)
+            steps.append(f"{name}{step}")
+
+    in_turns([lambda: work("a", 10), lambda: work("large", 10**7), lambda: work("b", 10)])
+    assert steps == ["large0", "large1", "a0", "b0", "a1", "b1"]
+
+
 def test_the_command_survives_a_hang_and_a_crash_with_one_job(source, mischief):
     holdings(source, "a-hang.neo", "b-crash.neo", "c.neo")
     assert crosswalk.validate(source, jobs=1).ok  # and the cache is warm for the short limit
