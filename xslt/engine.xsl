@@ -106,6 +106,7 @@
     <xsl:param name="table" as="xs:string"/>
     <xsl:param name="code" as="item()?"/>
     <xsl:variable name="codes" select="$cw:code-tables($table)"/>
-    <xsl:sequence select="$code ! (($codes(string()), $codes(cw:key(.)))[1])"/>
+    <xsl:sequence select="$code ! (let $as-it-is := $codes(string()) return
+      if (exists($as-it-is)) then $as-it-is else $codes(cw:key(.)))"/>
   </xsl:function>
 </xsl:stylesheet>
