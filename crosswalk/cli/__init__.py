@@ -1,5 +1,7 @@
 """The command line: options and printing."""
 
+import atexit
+import gc
 import sys
 
 from crosswalk.batch.child import start_early
@@ -7,6 +9,9 @@ from crosswalk.batch.child import start_early
 
 def main() -> None:
     start_early(sys.argv[1:])
+    # Loading modules makes many objects and no garbage, and the end of a process frees all anyway.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     from crosswalk.cli.app import run
 
     run()

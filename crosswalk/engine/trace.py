@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 from itertools import repeat
 
@@ -10,13 +11,9 @@ from lxml import etree
 from crosswalk.engine.program import Program
 from crosswalk.item import PAYLOAD
 from crosswalk.paths import Value
-from crosswalk.xmlio import CW, ENGINE, Element
+from crosswalk.xmlio import CW, Element
 
 _TRACE = CW + "t"
-_TRACED, _TRACES, _MARKED = (
-    etree.XPath(path, namespaces={"cw": ENGINE}, smart_strings=False, regexp=False)
-    for path in ("/descendant::*[@cw:t]", "/descendant::*/@cw:t", "/descendant::*[@cw:*]")
-)
 
 
 @dataclass(slots=True)
@@ -35,24 +32,22 @@ def read_trace(
     """The moves, and the payload key of each linked element. The result is left clean."""
     ids = result.get(CW + "ids", "").split()
     values: dict[str, Value] = dict(zip(ids, zip(source.iter(), repeat(None)), strict=False))
-    moves, links = [], {}
-    # Asking libxml2 for the attributes is several times as fast as visiting each element.
-    for element, text in zip(_TRACED(result), _TRACES(result), strict=True):
-        words = text.split()
-        if len(words) == 3 and words[2] in values:  # by far the most common
-            moves.append(Move(int(words[0]), words[1], [values[words[2]]], (element, None)))
-        else:
-            moves.append(_move(words, element, values, program))
-    refused = [move.target[0] for move in moves if move.state == "refused"]
-    etree.strip_attributes(result, _TRACE, CW + "ids")
-    for element in _MARKED(result):
+    moves, marks, links = [], [], {}
+    for element in result.iter():
         for name, text in element.items():
-            if name == PAYLOAD:
+            if name == _TRACE:
+                head, _, last = text.rpartition(" ")
+                if (common := _common(head)) and (value := values.get(last)):
+                    moves.append(Move(common[0], common[1], [value], (element, None)))
+                else:
+                    moves.append(_move(text, element, values, program))
+            elif name == PAYLOAD:
                 links[element] = text
             elif name.startswith(_TRACE):
-                moves += [_move(one.split(), element, values, program) for one in text.split(";")]
-    for element in refused:
+                marks += [_move(one, element, values, program) for one in text.split(";")]
+    for element in [move.target[0] for move in moves if move.state == "refused"]:
         remove(element)
+    moves += marks
     etree.strip_attributes(result, CW + "*")
     etree.cleanup_namespaces(result, keep_ns_prefixes=program.prefixes)
     for move in moves:
@@ -61,7 +56,15 @@ def read_trace(
     return moves, links
 
 
-def _move(words: list[str], element: Element, values: dict[str, Value], program: Program) -> Move:
+@functools.lru_cache(maxsize=4096)
+def _common(head: str) -> tuple[int, str] | None:
+    """The row and the state, if that is all that stands before a trace's last word."""
+    words = head.split()
+    return (int(words[0]), words[1]) if len(words) == 2 else None
+
+
+def _move(trace: str, element: Element, values: dict[str, Value], program: Program) -> Move:
+    words = trace.split()
     row = int(words[0])
     sources = [value for one in words[2:] if (value := values.get(one) or _attribute(values, one))]
     return Move(row, words[1], sources, (element, program.writes[row].attribute))
