@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import re
-from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from crosswalk.xmlio import Element, local_name, tag_of
@@ -39,15 +38,13 @@ class Paths:
         self._prefix = tag_of(root).removesuffix(name)
         self._exact: dict[Element | None, str] = {root: "/" + name, None: ""}
         self._plain = dict(self._exact)
-        self._positions: dict[Element, int] = {}
 
     def exact(self, element: Element, attribute: str | None = None) -> str:
         """`/Root/Child[2]/@name`. A name from another namespace reads `Q{namespace}name`."""
-        path, chain = _nearest(element, self._exact)
-        for node in chain:
-            tag = tag_of(node)
-            position = self._positions.get(node) or self._position(node, tag)
-            path = self._exact[node] = path + _exact_step(self._prefix, tag, position)
+        if element not in self._exact:
+            for node in _nearest(element, self._exact)[1]:
+                self._name_with_siblings(node)
+        path = self._exact[element]
         return f"{path}/@{'Q' * attribute.startswith('{')}{attribute}" if attribute else path
 
     def plain(self, element: Element, attribute: str | None = None) -> str:
@@ -59,11 +56,14 @@ class Paths:
             return f"{path}/@{attribute.rpartition('}')[2]}"
         return path
 
-    def _position(self, element: Element, tag: str) -> int:
-        if element.getprevious() is None or (parent := element.getparent()) is None:
-            return 1
-        self._positions.update(zip(parent.iterchildren(tag), count(1)))
-        return self._positions[element]
+    def _name_with_siblings(self, element: Element) -> None:
+        parent = element.getparent()
+        above = self._exact[parent]
+        counts: dict[str, int] = {}
+        for child in [element] if parent is None else parent:
+            if isinstance(tag := child.tag, str):
+                position = counts[tag] = counts.get(tag, 0) + 1
+                self._exact.setdefault(child, above + _exact_step(self._prefix, tag, position))
 
 
 def _nearest(
