@@ -54,10 +54,7 @@ def _parser(tidy: bool, huge: bool) -> etree.XMLParser:
 
 _PARSERS = {tidy: _parser(tidy, huge=True) for tidy in (True, False)}
 _STRICT_PARSERS = {tidy: _parser(tidy, huge=False) for tidy in (True, False)}
-_TEXTS, _ATTRIBUTES = (
-    etree.XPath(path, smart_strings=False, regexp=False)
-    for path in ("/descendant::text()", "/descendant::*/@*")
-)
+_ATTRIBUTES = etree.XPath("/descendant::*/@*", regexp=False)
 _LENGTH = etree.XPath("string-length(/) + 40 * count(/descendant::*)", regexp=False)
 _TOO_DEEP = "boolean(" + "/*" * (limits.NESTING + 1) + ")"
 
@@ -258,13 +255,10 @@ def _malformed(error: etree.XMLSyntaxError, text: str) -> Problem:
 
 def _trim(root: Element) -> None:
     """Padding is any white space: Korean keyboards also pad with the full-width one."""
-    words = _TEXTS(root) + _ATTRIBUTES(root)
-    if words == list(map(str.strip, words)):
-        return
     for element in root.iter():
         text = element.text
         if text is not None and (bare := text.strip()) != text and not (bare and len(element)):
             element.text = bare or None
-        for name, value in element.items():
-            if (bare := value.strip()) != value:
-                element.set(name, bare)
+    for value in _ATTRIBUTES(root):
+        if (bare := value.strip()) != value:
+            value.getparent().set(value.attrname, bare)

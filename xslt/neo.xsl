@@ -28,7 +28,9 @@
   <!-- A creator that is stated twice becomes one StakeHolder, and the repetition is carried. -->
   <xsl:function name="cw:distinct-creators" as="element()*">
     <xsl:param name="creators" as="element()*"/>
-    <xsl:for-each-group select="$creators[*/text()]" group-by="string-join((*:CreatorType, cw:agent-key(.)), ' ')">
+    <xsl:variable name="types-repeat" select="count(distinct-values($creators/*:CreatorType[1])) lt count($creators)"/>
+    <xsl:for-each-group select="$creators[*/text()]"
+      group-by="string-join((*:CreatorType, .[$types-repeat] ! cw:agent-key(.)), ' ')">
       <xsl:sequence select="."/>
     </xsl:for-each-group>
   </xsl:function>

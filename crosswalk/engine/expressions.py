@@ -68,7 +68,21 @@ class Expressions:
             entries = f"cw:joined({entries}, {self._checked(row, joined.arguments or repr(' '))})"
         elif not node.decl.repeats:
             entries = f"cw:first({entries}, {str(self.merges(node)).lower()}())"
-        return f"cw:or-default({entries}, ., {self.default(node)})" if row.default else entries
+        if row.default:
+            entries = f"cw:or-default({entries}, ., {self.default(node)})"
+        if calls and row.source and not (joined or node.decl.repeats or self.merges(node)):
+            return self._one_value_or(entries, node, self._chain(row, calls))
+        return entries
+
+    def _one_value_or(self, entries: str, node: Node, chain: str) -> str:
+        """Nearly always there is one value and it converts, which needs none of the functions."""
+        identify = "generate-id" if self.selects_elements(node) else "cw:id"
+        return (
+            f"(let $cw:here := ., $cw:found := ({self.source(node)})[string()],"
+            f" $cw:made := ($cw:found[last() eq 1]{chain})[1] ! string() return"
+            f" if ($cw:made) then [$cw:found, $cw:made, 'value', {identify}($cw:found)]"
+            f" else {entries})"
+        )
 
     def grouping(self, node: Node) -> tuple[str, str] | None:
         """The attribute of xsl:for-each-group that a container row asks for, and its key."""
