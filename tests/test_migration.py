@@ -83,6 +83,27 @@ def test_each_agent_stands_once_and_references_lead_to_it(package):
     assert texts(root, ".//StakeHolderType")[:2] == ["기안자", "결재자"]
 
 
+def test_creators_of_one_type_are_told_apart_and_a_repeated_one_stands_once(tmp_path):
+    text = changed("<CreatorCon>.*?</CreatorCon>", r"\g<0>\g<0>", changed(">결재자<", ">기안자<"))
+    root = metadata(migrated(tmp_path, text))
+    creators = root.iterfind(".//StakeHolder[StakeHolderType='기안자']")
+    assert [one.findtext(".//PersonName") for one in creators] == ["김하늘", "박바다"]
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        "<EventPersonCode>7</EventPersonCode>",
+        "<EventPersionCode>7</EventPersionCode>",
+        "<EventPersonCode>8</EventPersonCode><EventPersionCode>7</EventPersionCode>",
+    ],
+)
+def test_an_events_person_code_has_two_spellings(fields, tmp_path):
+    root = metadata(migrated(tmp_path, changed("(?=<EventPositionName>)", fields)))
+    assert texts(root, ".//StakeHolder//PersonCode") == ["7"]
+    assert ("8" in carried(root).values()) == ("8" in fields)
+
+
 def test_subjects_and_classification_values_get_a_container_each(package):
     root = metadata(package)
     assert [texts(one, "*") for one in root.iter("SubjectCon")] == [
@@ -342,6 +363,15 @@ def test_a_package_is_at_most_77_percent_of_its_source(tmp_path):
         tmp_path, with_encodings(encoding("a.hwp", random.Random(1).randbytes(2**21)))
     )
     assert package.stat().st_size <= 0.77 * (tmp_path / "a.neo").stat().st_size
+
+
+def test_a_record_of_over_two_thousand_files_converts_and_returns(tmp_path):
+    text = with_encodings(*(encoding(f"{n}.hwp", b"%d" % n) for n in range(2100)))
+    package = migrated(tmp_path, text)
+    assert len(metadata(package).findall(".//ContentItem")) == 2100
+    assert entries(package)["content/1/2099.hwp"] == b"2099"
+    back = converted(package, "neo2", tmp_path / "back")
+    assert len(bare(back.read_bytes()).findall(".//ComponentData")) == 2100
 
 
 def test_a_directory_holds_the_same_files_as_a_zip(package, tmp_path):

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import functools
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +22,8 @@ from crosswalk.xmlio import Element
 
 _FEATURE = "http://saxon.sf.net/feature/"
 _PARSER_LIMITS = ("maxElementDepth", "totalEntitySizeLimit", "maxGeneralEntitySizeLimit")
+_MOST_PREFIXES = 2000
+"""Saxon refuses a document with 2,048 namespace prefixes."""
 _CATCH = """<xsl:template match="/" priority="1" xmlns:err="http://www.w3.org/2005/xqt-errors">
 <xsl:try><xsl:next-match/><xsl:catch><failed>
 <xsl:value-of select="'line', $err:line-number, $err:code, $err:description"/>
@@ -80,7 +84,7 @@ class Stylesheet:
     def run(self, root: Element) -> Element:
         from saxonche import PySaxonApiError
 
-        text = etree.tostring(root, encoding="unicode")
+        text = _serialised(root)
         pause(len(text))
         try:
             document = processor().parse_xml(xml_text=text, encoding="UTF-8")
@@ -93,3 +97,17 @@ class Stylesheet:
             raise Problem(finding("table-does-not-apply", place=self.program.rows[0].place))
         pause(len(result))
         return xmlio.parse_own(result)
+
+
+def _serialised(root: Element) -> str:
+    """lxml makes up a prefix for each element that gets a `cw:` attribute, and so do others."""
+    text = etree.tostring(root, encoding="unicode")
+    if text.count("xmlns:") <= _MOST_PREFIXES:
+        return text
+    root = copy.deepcopy(root)
+    bindings: set[Any] = {binding for _, binding in etree.iterwalk(root, events=("start-ns",))}
+    counts = Counter(uri for prefix, uri in bindings if prefix)
+    shared = {f"cw-{n}": uri for n, (uri, count) in enumerate(counts.items()) if count > 2}
+    kept = [prefix for prefix, _ in bindings if prefix]  # a value such as xsi:type may need one
+    etree.cleanup_namespaces(root, top_nsmap=shared, keep_ns_prefixes=kept)
+    return etree.tostring(root, encoding="unicode")
