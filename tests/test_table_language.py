@@ -1,0 +1,199 @@
+"""The engine apart from the built-in tables and formats. Expectations are docs/tables.md's."""
+
+import csv
+import re
+from pathlib import Path
+
+import pytest
+from lxml import etree
+
+from crosswalk.engine.ledger import account
+from crosswalk.engine.transform import Table, apply, review
+from crosswalk.findings import UsageError
+from crosswalk.item import Context, Item, Job
+from crosswalk.resources import Library
+from crosswalk.settings import Options
+
+XSD = '<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">{}</xs:schema>'
+MANY = 'minOccurs="0" maxOccurs="unbounded"'
+
+
+def text(name, occurs='minOccurs="0"'):
+    return f'<xs:element name="{name}" type="xs:string" {occurs}/>'
+
+
+def holder(name, *children, occurs='minOccurs="0"'):
+    return (
+        f'<xs:element name="{name}" {occurs}><xs:complexType><xs:sequence>{"".join(children)}'
+        '</xs:sequence><xs:attribute name="id"/></xs:complexType></xs:element>'
+    )
+
+
+SOURCE = holder(
+    "In",
+    text("a", MANY),
+    text("b", MANY),
+    holder("c", text("a"), text("b"), occurs=MANY),
+    occurs="",
+)
+TARGET = holder(
+    "Out",
+    text("One"),
+    text("Many", MANY),
+    holder("Box", text("One"), text("Two")),
+    holder("Each", text("One"), text("Two"), occurs=MANY),
+    occurs="",
+)
+
+
+@pytest.fixture
+def mapped(tmp_path):
+    """Apply rows, given as `target ; source ; via ; default`, to the content of a record."""
+
+    def run(rows, content="", settings=None):
+        for name, schema in (("in", SOURCE), ("out", TARGET)):
+            (tmp_path / f"{name}.xsd").write_text(XSD.format(schema))
+        (tmp_path / "codes").mkdir()
+        (tmp_path / "codes" / "size.csv").write_text("code,value\nS,small\nL,large\n")
+        path = tmp_path / "in-to-out.csv"
+        with path.open("w", encoding="utf-8", newline="") as file:
+            cells = [[cell.strip() for cell in row.split(";")] for row in ["/Out", *rows]]
+            csv.writer(file).writerows([["target", "source", "via", "default"], *cells])
+        options = Options(Library.open(tmp_path, tmp_path), settings or {})
+        context = Context(Job("in", Path("a.xml"), "a"), options)
+        item = Item("in", etree.fromstring(f"<In>{content}</In>"))
+        leg = apply(Table(path, "in.xsd", "out.xsd", "out"), item, context)
+        written = "".join(etree.tostring(one, encoding="unicode") for one in leg.result.root)
+        left = account([leg])[1].get("dropped", {})
+        return (
+            re.sub(r"</\w+>", "</>", written),
+            {path.removeprefix("/In/"): count for path, count in left.items()},
+            [one.code for one in review([leg], context)[0]],
+        )
+
+    return run
+
+
+CASES = {
+    "the first value wins, and the others stay unmapped": (
+        ["One ; a"], "<a/><a>1</a><a>2</a>", "<One>1</>", {"a": 1}, [],
+    ),
+    "an element that may repeat takes each": (
+        ["Many ; a", "Many ; b"], "<b>3</b><a>1</a><a>2</a>",
+        "<Many>1</><Many>2</><Many>3</>", {}, [],
+    ),
+    "the first row that gives a value wins": (
+        ["One ; c/a", "One ; b", "One ; a"], "<a>1</a><b>2</b>", "<One>2</>", {"a": 1}, [],
+    ),
+    "order comes from the schema": (
+        ["Many ; b", "One ; a"], "<a>1</a><b>2</b>", "<One>1</><Many>2</>", {}, [],
+    ),
+    "new text maps nothing": (
+        ["One ; concat(a, b)"], "<a>1</a><b>2</b>", "<One>12</>", {"a": 1, "b": 1}, [],
+    ),
+    "join maps all": (
+        ["One ; a, b ; join('-')"], "<a>1</a><b>2</b>", "<One>1-2</>", {}, [],
+    ),
+    "a default stands in for an empty value": (
+        ["One ; a ; ; 미상"], "<a/>", "<One>미상</>", {}, ["value-defaulted"],
+    ),
+    "a default does not join a value": (
+        ["Many ; a ; ; 미상"], "<a>1</a>", "<Many>1</>", {}, [],
+    ),
+    "a computed default may be empty text, or nothing": (
+        ["One ; a ; ; xpath('')", "Many ; a ; ; xpath(())"], "", "<One/>", {}, ["value-supplied"],
+    ),
+    "codes match in any case": (
+        ["One ; a ; codes/size"], "<a>s</a>", "<One>small</>", {}, [],
+    ),
+    "a refused value stays unmapped, and the default applies": (
+        ["One ; a ; codes/size ; 미상"], "<a>M</a>",
+        "<One>미상</>", {"a": 1}, ["code-unknown", "value-defaulted"],
+    ),
+    "a refusal is told even when another value converts": (
+        ["One ; a ; codes/size"], "<a>L</a><a>M</a>", "<One>large</>", {"a": 1}, ["code-unknown"],
+    ),
+    "a later value converts when the first is refused": (
+        ["One ; a ; date-time"], "<a>곧</a><a>20190402</a>",
+        "<One>2019-04-02T00:00:00</>", {"a": 1}, ["value-unreadable"],
+    ),
+    "a step that returns empty text passes over without a finding": (
+        ["One ; a ; xpath('')"], "<a>1</a>", "", {"a": 1}, [],
+    ),
+    "the first piece that is not empty wins": (
+        ["One ; a ; split(',')"], "<a>,1,2</a>", "<One>1</>", {}, [],
+    ),
+    "a step's arguments are in the row's context": (
+        ["One ; a ; prefix(b)"], "<a>1</a><b>2</b>", "<One>21</>", {"b": 1}, [],
+    ),
+    "an attribute converts into an attribute": (
+        ["Each ; c", "Each/@id ; @id ; ncname"], '<c id="x:1"/>', '<Each id="x_1"/>', {}, [],
+    ),
+    "a container repeats, and is the context": (
+        ["Each ; c", "Each/Two ; b", "Each/One ; a"], "<c><a>1</a><b>2</b></c><c/><c><b>3</b></c>",
+        "<Each><One>1</><Two>2</></><Each><Two>3</></>", {}, [],
+    ),
+    "an optional container is not written for defaults alone": (
+        ["Box/One ; a ; ; 미상", "Box/Two ; b"], "", "", {}, [],
+    ),
+    "its defaults apply once it holds a value": (
+        ["Box/One ; a ; ; 미상", "Box/Two ; b"], "<b>2</b>",
+        "<Box><One>미상</><Two>2</></>", {}, ["value-defaulted"],
+    ),
+    "a group maps the members that agree with its first": (
+        ["Each ; c ; group(a)", "Each/One ; $group/a", "Each/Two ; $group/b"],
+        "<c><a>1</a><b>x</b></c><c><a>2</a></c><c><a>1</a><b>y</b></c><c><a>1</a><b>x</b></c>",
+        "<Each><One>1</><Two>x</></><Each><One>2</></>", {"c/b": 1}, [],
+    ),
+    "a variable maps what it selects, and #used counts as mapped": (
+        ["$first ; a[1]", "One ; $first", "#used ; b"], "<a>1</a><b>2</b>", "<One>1</>", {}, [],
+    ),
+    "text stays text": (
+        ["One ; a", "Many ; b ; ; {.} <&>"], "<a>{1 + 1} &lt;b></a>",
+        "<One>{1 + 1} &lt;b&gt;</><Many>{.} &lt;&amp;&gt;</>", {}, ["value-defaulted"],
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize(("rows", "content", "written", "left", "found"), CASES.values(), ids=CASES)
+def test_a_table_means(mapped, rows, content, written, left, found):
+    assert mapped(rows, content) == (written, left, found)
+
+
+def test_the_settings_replace_a_default(mapped):
+    assert mapped(["One ; a ; ; 미상"], "", {"defaults.One": "없음"})[0] == "<One>없음</>"
+
+
+def test_a_record_may_have_thousands_of_prefixes_for_one_namespace(mapped):
+    content = "".join(f'<a xmlns:p{n}="urn:x" p{n}:id="{n}">v</a>' for n in range(2100))
+    assert mapped(["One ; a[last()]/@*:id"], content)[0] == "<One>2099</>"
+
+
+@pytest.mark.parametrize(
+    ("row", "code"),
+    [
+        ("Ones ; a", "row-target-unknown"),
+        ("Box/Many ; a", "row-target-unknown"),
+        ("Box/@name ; a", "row-target-unknown"),
+        ("Box/@id/One ; a", "row-not-container"),
+        ("Box ; a", "row-not-text"),
+        ("Box/text() ; a", "row-not-text"),
+        ("One", "row-no-source"),
+        (" ; a", "row-no-target"),
+        ("One ; aa", "row-source-unknown"),
+        ("One ; a ; dates", "row-via-unknown"),
+        ("One ; a ; codes/sizes", "row-via-unknown"),
+        ("Box ; c ; rows/none", "row-via-unknown"),
+        ("One ; a[", "row-xpath"),
+        ("One ; a eq", "row-xpath"),
+        ("One ; $none ; ; 미상", "row-xpath"),
+        ("One ; a ; xpath(upper-case())", "row-xpath"),
+        ("One ; a ; ; xpath(1 +)", "row-xpath"),
+        ("One ; doc('a.xml')", "row-function-refused"),
+    ],
+)
+def test_a_wrong_row_is_refused_with_its_file_and_number(mapped, row, code):
+    with pytest.raises(UsageError) as raised:
+        mapped(["Many ; b", row, "Each/One ; b"])
+    cause = raised.value.finding
+    assert (cause.code, Path(cause.file).name, cause.details["row"]) == (code, "in-to-out.csv", "4")
