@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import functools
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from lxml import etree
 
@@ -16,11 +18,15 @@ from crosswalk.sheets import read_sheet
 from crosswalk.xmlio import Element, local_name, namespace_of, tag_of
 
 _MOST_PER_RULE = 20
+_ACROSS = re.compile(r"(among|distinct)\((.*)\)", re.DOTALL)
+
+_Test: TypeAlias = Callable[[Element], object]
 
 
 @dataclass(frozen=True, eq=False)
 class _Rule:
-    holds: Callable[[Element], object]
+    test: Callable[[], _Test]
+    """Gives the test for one document, which may remember what it has seen there."""
     code: str
     basis: str
 
@@ -34,9 +40,10 @@ def broken_rules(
     if not rules:
         return
     counts: dict[_Rule, int] = {}
+    tests: dict[_Rule, _Test] = {}
     for element in root.iter(*rules):
         for rule in rules[_any_namespace(tag_of(element))]:
-            if not rule.holds(element):
+            if not (tests.get(rule) or tests.setdefault(rule, rule.test()))(element):
                 counts[rule] = counts.get(rule, 0) + 1
                 if counts[rule] <= _MOST_PER_RULE:
                     decl = load_schema(library, schema).decl(element)
@@ -64,7 +71,7 @@ def _rules(
             listed = cells["test"].startswith("codes/")  # an unlisted code may be passed on
             if errors_only and (listed or catalogue()[cells["code"]]["level"] != "error"):
                 continue
-            rule = _Rule(_test(library, cells["test"], prefixes), cells["code"], cells["basis"])
+            rule = _Rule(_maker(library, cells["test"], prefixes), cells["code"], cells["basis"])
         except (KeyError, etree.XPathError) as error:
             raise UsageError(finding("row-xpath", file=path, row=number, cause=error)) from None
         for name in cells["element"].split():
@@ -72,7 +79,41 @@ def _rules(
     return rules
 
 
-def _test(library: Library, test: str, prefixes: dict[str, str]) -> Callable[[Element], object]:
+def _maker(library: Library, test: str, prefixes: dict[str, str]) -> Callable[[], _Test]:
+    """In XPath 1.0, comparing each element with all others takes the square of their number."""
+    if not (across := _ACROSS.fullmatch(test)):
+        made = _test(library, test, prefixes)
+        return lambda: made
+    nodes = etree.XPath(across[2], namespaces=prefixes, regexp=False, smart_strings=False)
+    return functools.partial(_among if across[1] == "among" else _distinct, nodes)
+
+
+def _strings(nodes: etree.XPath, context: Element) -> set[str]:
+    return {one if isinstance(one, str) else "".join(one.itertext()) for one in nodes(context)}
+
+
+def _among(nodes: etree.XPath) -> _Test:
+    known = functools.cache(functools.partial(_strings, nodes))
+    return lambda element: "".join(element.itertext()) in known(element.getroottree().getroot())
+
+
+def _distinct(keys: etree.XPath) -> _Test:
+    """Of siblings that share a key, all but the last fail."""
+    lasts: dict[Element, bool] = {}
+
+    def holds(element: Element) -> bool:
+        if element not in lasts:
+            later: set[str] = set()
+            for one in reversed([element, *element.itersiblings(tag_of(element))]):
+                own = _strings(keys, one)
+                lasts[one] = later.isdisjoint(own)
+                later |= own
+        return lasts[element]
+
+    return holds
+
+
+def _test(library: Library, test: str, prefixes: dict[str, str]) -> _Test:
     if not test.startswith("codes/"):
         return etree.XPath(f"boolean({test})", namespaces=prefixes, regexp=False)
     name, _, separator = test.removeprefix("codes/").partition(" ")
