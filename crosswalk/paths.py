@@ -13,6 +13,8 @@ Value: TypeAlias = tuple[Element, str | None]
 
 _STEP = re.compile(r"(@)?(?:Q\{([^}]*)\})?([^/\[]+)(?:\[([1-9]\d{0,8})\])?")
 _DEEPEST_PLAIN = 16
+_MOST_KEPT = 2048
+"""Exact paths that are remembered. In the deepest revisions, one takes 15 KB."""
 
 
 class Step(NamedTuple):
@@ -31,20 +33,22 @@ def text_of(value: Value) -> str:
 
 
 class Paths:
-    """The paths of one tree, each worked out once."""
+    """The paths of one tree."""
 
     def __init__(self, root: Element) -> None:
         name = local_name(root)
         self._prefix = tag_of(root).removesuffix(name)
-        self._exact: dict[Element | None, str] = {root: "/" + name, None: ""}
-        self._plain = dict(self._exact)
+        self._top: dict[Element | None, str] = {root: "/" + name, None: ""}
+        self._exact, self._plain = dict(self._top), dict(self._top)
+        self._steps: dict[Element, str] = {}
 
     def exact(self, element: Element, attribute: str | None = None) -> str:
         """`/Root/Child[2]/@name`. A name from another namespace reads `Q{namespace}name`."""
-        if element not in self._exact:
-            for node in _nearest(element, self._exact)[1]:
-                self._name_with_siblings(node)
-        path = self._exact[element]
+        if len(self._exact) > _MOST_KEPT:
+            self._exact = dict(self._top)
+        path, chain = _nearest(element, self._exact)
+        for node in chain:
+            path = self._exact[node] = path + (self._steps.get(node) or self._step(node))
         return f"{path}/@{'Q' * attribute.startswith('{')}{attribute}" if attribute else path
 
     def plain(self, element: Element, attribute: str | None = None) -> str:
@@ -56,14 +60,15 @@ class Paths:
             return f"{path}/@{attribute.rpartition('}')[2]}"
         return path
 
-    def _name_with_siblings(self, element: Element) -> None:
+    def _step(self, element: Element) -> str:
+        """The steps of its siblings are found on the way, and kept."""
         parent = element.getparent()
-        above = self._exact[parent]
         counts: dict[str, int] = {}
         for child in [element] if parent is None else parent:
             if isinstance(tag := child.tag, str):
                 position = counts[tag] = counts.get(tag, 0) + 1
-                self._exact.setdefault(child, above + _exact_step(self._prefix, tag, position))
+                self._steps.setdefault(child, _exact_step(self._prefix, tag, position))
+        return self._steps[element]
 
 
 def _nearest(

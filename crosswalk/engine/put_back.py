@@ -110,14 +110,18 @@ class Returner:
             self._note("carried-off-schema", part.get("path", ""))
             return
         bases = {part: own}
+        near = own, top  # the inner part at hand, since a revision may lie a thousand steps down
         for entry in part.iterdescendants(etree.Element):
             path = entry.get("path", "")
             above = [] if path.startswith("/") else bases.get(entry.getparent(), [])  # type: ignore[arg-type]
             whole = above + steps_of(path, self._namespace)
             if entry.tag == CARRIED + "Part":
                 bases[entry] = whole
-            else:
-                self._put(entry, top, whole[len(own) :], path)
+                continue
+            if above is not near[0]:
+                found = self._grafter.find(top, above[len(own) :]) if above else None
+                near = (above, found[0]) if found and not found[1] else (own, top)
+            self._put(entry, near[1], whole[len(near[0]) :], path)
 
     def _put(self, entry: Element, start: Element, steps: list[Step], path: str) -> None:
         outcome = self._grafter.put(start, steps, entry)
