@@ -9,6 +9,9 @@ ELEMENTS = 1_000_000
 NESTING = 1024
 """Depth of elements. Each revision of a modified NEO2 package adds four levels."""
 
+PREFIXES = 2040
+"""Namespace prefixes in one XML document. Saxon takes 2,047, and tables add a few."""
+
 ENTRIES = 100_000
 """Files in one package."""
 

@@ -374,6 +374,26 @@ def test_a_record_of_over_two_thousand_files_converts_and_returns(tmp_path):
     assert len(bare(back.read_bytes()).findall(".//ComponentData")) == 2100
 
 
+@pytest.mark.parametrize(
+    "odd",
+    [
+        "<Odd " + " ".join(f'a{n}="v"' for n in range(300)) + ">뜻밖의 값</Odd>",
+        f"<{'n' * 1500}>뜻밖의 값</{'n' * 1500}>",
+        f'<Odd xmlns:long="urn:{"x" * 1500}">뜻밖의 값</Odd>',
+    ],
+    ids=["attributes", "name", "namespace"],
+)
+def test_the_limits_of_saxons_parser_do_not_apply(odd, tmp_path):
+    package = migrated(tmp_path, changed("(?=<IsDigitalRecord>)", odd))
+    assert "뜻밖의 값" in carried(metadata(package)).values()
+
+
+def test_more_namespaces_than_saxon_takes_are_over_a_limit(tmp_path):
+    odd = "".join(f'<p{n}:a xmlns:p{n}="urn:{n}">v</p{n}:a>' for n in range(2100))
+    result = attempt(tmp_path, changed("(?=<IsDigitalRecord>)", odd))
+    assert codes(result, "error") == {"limit-exceeded"}
+
+
 def test_a_directory_holds_the_same_files_as_a_zip(package, tmp_path):
     folder = migrated(tmp_path, container="dir")
     files = {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}

@@ -13,7 +13,7 @@ from typing import Any
 
 from lxml import etree
 
-from crosswalk import xmlio
+from crosswalk import limits, xmlio
 from crosswalk.engine.program import Program
 from crosswalk.findings import Problem, finding
 from crosswalk.names import readable
@@ -21,9 +21,13 @@ from crosswalk.turns import pause
 from crosswalk.xmlio import Element
 
 _FEATURE = "http://saxon.sf.net/feature/"
-_PARSER_LIMITS = ("maxElementDepth", "totalEntitySizeLimit", "maxGeneralEntitySizeLimit")
-_MOST_PREFIXES = 2000
-"""Saxon refuses a document with 2,048 namespace prefixes."""
+_PARSER_LIMITS = (
+    "maxElementDepth",
+    "totalEntitySizeLimit",
+    "maxGeneralEntitySizeLimit",
+    "elementAttributeLimit",
+    "maxXMLNameLimit",
+)
 _CATCH = """<xsl:template match="/" priority="1" xmlns:err="http://www.w3.org/2005/xqt-errors">
 <xsl:try><xsl:next-match/><xsl:catch><failed>
 <xsl:value-of select="'line', $err:line-number, $err:code, $err:description"/>
@@ -41,7 +45,7 @@ def processor() -> Any:
     saxon.set_configuration_property(_FEATURE + "allowedProtocols", "none")
     # Lifting work out of loops is a third of the time to compile a table, and speeds up none.
     saxon.set_configuration_property(_FEATURE + "optimizationLevel", "-l")
-    # Java's parser stops at 100 levels and 100,000 escapes. crosswalk.limits has applied already.
+    # Java's parser stops at 100 levels, 200 attributes and so on. crosswalk.limits applies instead.
     for limit in _PARSER_LIMITS:
         saxon.set_configuration_property(f"{_FEATURE}parserProperty?uri=jdk.xml.{limit}", "0")
     return saxon
@@ -102,12 +106,20 @@ class Stylesheet:
 def _serialised(root: Element) -> str:
     """lxml makes up a prefix for each element that gets a `cw:` attribute, and so do others."""
     text = etree.tostring(root, encoding="unicode")
-    if text.count("xmlns:") <= _MOST_PREFIXES:
+    if text.count("xmlns:") <= limits.PREFIXES:
         return text
     root = copy.deepcopy(root)
-    bindings: set[Any] = {binding for _, binding in etree.iterwalk(root, events=("start-ns",))}
-    counts = Counter(uri for prefix, uri in bindings if prefix)
+    bindings = _bindings(root)
+    counts = Counter(uri for _, uri in bindings)
     shared = {f"cw-{n}": uri for n, (uri, count) in enumerate(counts.items()) if count > 2}
-    kept = [prefix for prefix, _ in bindings if prefix]  # a value such as xsi:type may need one
+    kept = [prefix for prefix, _ in bindings]  # a value such as xsi:type may need one
     etree.cleanup_namespaces(root, top_nsmap=shared, keep_ns_prefixes=kept)
+    if len(dict(_bindings(root))) > limits.PREFIXES:
+        raise xmlio.too_large("namespace prefixes", limits.PREFIXES)
     return etree.tostring(root, encoding="unicode")
+
+
+def _bindings(root: Element) -> set[tuple[str, str]]:
+    """Each prefix with its namespace."""
+    declared: Any = etree.iterwalk(root, events=("start-ns",))
+    return {(prefix, uri) for _, (prefix, uri) in declared if prefix}
