@@ -64,6 +64,7 @@ def beside_plain(source: Path, scratch: Path) -> list[Measure]:
             lambda out: [sys.executable, HERE / "plain.py", source, out],
         ],
         scratch,
+        rounds=5,
     )
 
 

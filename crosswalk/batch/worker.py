@@ -27,7 +27,7 @@ def main(verb: str) -> None:
     threading.Thread(target=_listen, args=(orders, inbox), daemon=True).start()
     _die_with_parent()
     gc.freeze()
-    gc.set_threshold(20_000)
+    gc.set_threshold(100_000)  # more than a group of small items holds at once
     gc.enable()
     replies.write(READY)
     replies.flush()
