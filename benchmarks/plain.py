@@ -12,17 +12,20 @@ from zipfile import ZipFile
 from lxml import etree
 
 
+def repack(source: Path, outputs: Path) -> None:
+    root = etree.parse(source, etree.XMLParser(huge_tree=True)).getroot()
+    with ZipFile(outputs / source.with_suffix(".zip").name, "w") as archive:
+        for holder in root.findall(".//{*}ComponentData"):
+            payload = b64decode(holder.text)
+            holder.text = digest = sha512(payload).hexdigest()
+            archive.writestr(digest, payload)
+        archive.writestr("rest.xml", etree.tostring(root, encoding="UTF-8"))
+
+
 def main(inputs: Path, outputs: Path) -> None:
     outputs.mkdir(parents=True)
-    parser = etree.XMLParser(huge_tree=True)
     for source in sorted(inputs.glob("*.neo")):
-        root = etree.parse(source, parser).getroot()
-        with ZipFile(outputs / source.with_suffix(".zip").name, "w") as archive:
-            for holder in root.findall(".//{*}ComponentData"):
-                payload = b64decode(holder.text)
-                holder.text = digest = sha512(payload).hexdigest()
-                archive.writestr(digest, payload)
-            archive.writestr("rest.xml", etree.tostring(root, encoding="UTF-8"))
+        repack(source, outputs)
 
 
 if __name__ == "__main__":
