@@ -11,20 +11,6 @@
       ! (substring(local-name(), string-length(local-name()) - 9), string()), '&#xE000;')"/>
   </xsl:function>
 
-  <!-- agent-fields(AGENTS)?SectionName is their SectionName, ReportSectionName and so on. -->
-  <xsl:function name="cw:agent-fields" as="map(*)">
-    <xsl:param name="agents" as="element()*"/>
-    <xsl:sequence select="map:merge(
-      $agents/* ! map { string($cw:field-names(substring(local-name(), string-length(local-name()) - 9))): . },
-      map { 'duplicates': 'combine' })"/>
-  </xsl:function>
-
-  <xsl:variable name="cw:field-names" as="map(*)" select="map {
-    'porateName': 'CorporateName', 'porateCode': 'CorporateCode',
-    'ectionName': 'SectionName', 'ectionCode': 'SectionCode',
-    'PersonName': 'PersonName', 'PersonCode': 'PersonCode', 'ersionCode': 'PersonCode',
-    'sitionName': 'PositionName', 'sitionCode': 'PositionCode' }"/>
-
   <!-- A creator that is stated twice becomes one StakeHolder, and the repetition is carried. -->
   <xsl:function name="cw:distinct-creators" as="element()*">
     <xsl:param name="creators" as="element()*"/>
