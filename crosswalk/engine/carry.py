@@ -44,7 +44,7 @@ class _Carrier:
                 self._stand_ins.update((value, [move.target]) for value in move.sources)
         self._values = self._unsettled(leg.values)
         self._touched = self._touched_elements()
-        self._parts: dict[Element | None, tuple[Element, str]] = {}
+        self._parts: dict[Element, tuple[Element, str]] = {}
 
     def fill(self) -> None:
         leg = self._leg
@@ -100,9 +100,6 @@ class _Carrier:
 
     def _part_of(self, element: Element) -> tuple[Element, str]:
         """The Part that an element's values go into, and the path that theirs leave out."""
-        beside = self._parts.get(element.getparent())
-        if beside and beside[0] is not self._record and not len(element):
-            return beside
         chain = []
         node: Element | None = element
         while node is not None and node not in self._touched and node not in self._parts:
