@@ -19,9 +19,8 @@ _LONGEST_PATH = 400
 
 def carry(leg: Leg, slot: Element, family: str) -> None:
     """Fill `slot` with what the leg's table left behind, and enter it in the ledger."""
-    record = etree.Element(CARRIED + "Carried", nsmap={None: CARRIED[1:-1]})
-    record.attrib.update({"version": VERSION, "format": family})
-    record.set("root", local_name(leg.source.root))
+    facts = {"version": VERSION, "format": family, "root": local_name(leg.source.root)}
+    record = slot.makeelement(CARRIED + "Carried", facts, {None: CARRIED[1:-1]})
     _Carrier(leg, record).fill()
     slot.append(record)
 
@@ -34,14 +33,18 @@ class _Carrier:
         self._counterparts: dict[Element, list[Element]] = {}
         self._stand_ins: dict[Value, list[Value]] = {}
         self._converted: set[Value] = set()
+        same: list[Value] = []
         for move in leg.moves:
-            if move.state == "value":
+            if move.state == "same":
+                same += move.sources
+            elif move.state == "value":
                 if leg.program.rows[move.row].via:
                     self._converted.update(move.sources)
             elif move.state == "context" and move.sources and leg.program.rows[move.row].source:
                 self._counterparts.setdefault(move.sources[0][0], []).append(move.target[0])
             elif move.state == "default":
                 self._stand_ins.update((value, [move.target]) for value in move.sources)
+        self._converted.difference_update(same)
         self._values = self._unsettled(leg.values)
         self._touched = self._touched_elements()
         self._parts: dict[Element, tuple[Element, str]] = {}

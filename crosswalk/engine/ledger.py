@@ -57,7 +57,7 @@ class Leg:
                         self.mapped.setdefault(value, []).append(move.target)
                     else:
                         self._take_container(value[0], move.target)
-            elif move.state == "used":
+            elif move.state in ("used", "same"):
                 for value in move.sources:
                     self.mapped.setdefault(value, [])
             elif move.state in ("copy", "kept"):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from crosswalk.engine.table import Row
@@ -22,6 +23,11 @@ class Program:
     """For each row, what it writes."""
     prefixes: list[str]
     """Namespace prefixes that values such as `xsi:type` may rely on."""
+
+    @cached_property
+    def unchanging(self) -> frozenset[str]:
+        """The rows that write values as they find them, as the trace names them."""
+        return frozenset(str(number) for number, row in enumerate(self.rows) if not row.via)
 
     def blame(self, message: str) -> tuple[Row, str]:
         """The row behind an error from Saxon, and the error without the stylesheet's places."""

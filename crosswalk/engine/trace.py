@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from dataclasses import dataclass
 from itertools import repeat
 
@@ -21,33 +20,35 @@ class Move:
     row: int
     state: str
     """`value`, `default` or `refused` for a value; `context` for a repeating container; `copy` or
-    `kept` for a subtree; `origin`, `used` and `slot` for the marks of those names."""
+    `kept` for a subtree; `origin`, `used` and `slot` for the marks of those names. In a brief
+    reading, `same` stands for many values that went over as they are, and has no row or target."""
     sources: list[Value]
     target: Value
 
 
 def read_trace(
-    program: Program, source: Element, result: Element
+    program: Program, source: Element, result: Element, *, brief: bool = False
 ) -> tuple[list[Move], dict[Element, str]]:
-    """The moves, and the payload key of each linked element. The result is left clean."""
+    """The moves, and the payload key of each linked element. The result is left clean.
+
+    A `brief` reading tells which values went over as they are, but not where to.
+    """
     ids = result.get(CW + "ids", "").split()
     values: dict[str, Value] = dict(zip(ids, zip(source.iter(), repeat(None)), strict=False))
-    moves, marks, links = [], [], {}
+    unchanging = program.unchanging if brief else frozenset()
+    traces, marks, links = [], [], {}
     for element in result.iter():
         for name, text in element.items():
             if name == _TRACE:
-                head, _, last = text.rpartition(" ")
-                if (common := _common(head)) and (value := values.get(last)):
-                    moves.append(Move(common[0], common[1], [value], (element, None)))
-                else:
-                    moves.append(_move(text, element, values, program))
+                traces.append((text, element))
             elif name == PAYLOAD:
                 links[element] = text
             elif name.startswith(_TRACE):
-                marks += [_move(one, element, values, program) for one in text.split(";")]
+                marks += zip(text.split(";"), repeat(element))
+    moves = _moves(traces, values, program, unchanging)
     for element in [move.target[0] for move in moves if move.state == "refused"]:
         remove(element)
-    moves += marks
+    moves += _moves(marks, values, program, unchanging)
     etree.strip_attributes(result, CW + "*")
     etree.cleanup_namespaces(result, keep_ns_prefixes=program.prefixes)
     for move in moves:
@@ -56,18 +57,30 @@ def read_trace(
     return moves, links
 
 
-@functools.lru_cache(maxsize=4096)
-def _common(head: str) -> tuple[int, str] | None:
-    """The row and the state, if that is all that stands before a trace's last word."""
-    words = head.split()
-    return (int(words[0]), words[1]) if len(words) == 2 else None
+def _moves(
+    traces: list[tuple[str, Element]],
+    values: dict[str, Value],
+    program: Program,
+    unchanging: frozenset[str],
+) -> list[Move]:
+    """The values that `unchanging` rows took, which are most, share one move."""
+    moves, same = [], []
+    for trace, element in traces:
+        row, _, ids = trace.partition(" value ")
+        if row in unchanging:
+            same.append(ids)
+            continue
+        row, state, *named = trace.split()
+        target = element, program.writes[int(row)].attribute
+        moves.append(Move(int(row), state, _sources(named, values), target))
+    sources = _sources(" ".join(same).split(), values)
+    if [element for element, attribute in sources if not attribute and len(element)]:
+        return _moves(traces, values, program, frozenset())  # a container's text needs its target
+    return [*moves, Move(0, "same", sources, sources[0])] if sources else moves
 
 
-def _move(trace: str, element: Element, values: dict[str, Value], program: Program) -> Move:
-    words = trace.split()
-    row = int(words[0])
-    sources = [value for one in words[2:] if (value := values.get(one) or _attribute(values, one))]
-    return Move(row, words[1], sources, (element, program.writes[row].attribute))
+def _sources(named: list[str], values: dict[str, Value]) -> list[Value]:
+    return [value for one in named if (value := values.get(one) or _attribute(values, one))]
 
 
 def _undeclare_namespace(holder: Element) -> None:

@@ -58,11 +58,18 @@ def _stylesheet(
 
 
 def apply(
-    table: Table, item: Item, context: Context, *, carrying: bool = True, returning: bool = True
+    table: Table,
+    item: Item,
+    context: Context,
+    *,
+    carrying: bool = True,
+    returning: bool = True,
+    brief: bool = False,
 ) -> Leg:
     """Map an item. Without `carrying`, what has no home is left out of the result.
 
-    Without `returning`, what the item itself carries is not put back.
+    Without `returning`, what the item itself carries is not put back. With `brief`, the leg may
+    not say where unchanged values went, so no other can follow it.
     """
     library = context.options.library
     stylesheet = stylesheet_of(library, table, context.options.settings)
@@ -71,7 +78,7 @@ def apply(
     if record is not None:
         mark_origins(record, anchors)
     root = stylesheet.run(item.root)
-    moves, links = read_trace(stylesheet.program, item.root, root)
+    moves, links = read_trace(stylesheet.program, item.root, root, brief=brief and record is None)
     result = Item(table.target_format, root, item.payloads, links)
     leg = Leg(stylesheet.program, item, result, moves)
     pause()

@@ -50,7 +50,7 @@ def _convert(work: Work, target: Format, output: Output) -> None:
     writer = target.writer(output, context)
     writer.receive(item)
     pause()
-    legs = map_item(item, target, context)
+    legs = map_item(item, target, context, brief=True)
     pause()
     if legs:
         _account(legs, work)
@@ -74,8 +74,11 @@ def _convert(work: Work, target: Format, output: Output) -> None:
     result.outputs, result.fragment = writer.shared, writer.fragment
 
 
-def map_item(item: Item, target: Format, context: Context) -> list[Leg]:
-    """Apply the tables from an item's format to the target. The last leg holds the result."""
+def map_item(item: Item, target: Format, context: Context, *, brief: bool = False) -> list[Leg]:
+    """Apply the tables from an item's format to the target. The last leg holds the result.
+
+    With `brief`, that leg tells what became of each value, but not always where it went.
+    """
     library, known = context.options.library, built_in()
     start = known[item.format]
     as_it_is = target.name == HUB or not target.archival
@@ -91,8 +94,9 @@ def map_item(item: Item, target: Format, context: Context) -> list[Leg]:
         goal = target.choose(item) if form.name == HUB else target
         table = next_table(library, form, goal)
         carrying = target.name == HUB or (target.archival and target.family == start.family)
-        legs.append(apply(table, item, context, carrying=carrying))
-        if table.target_format == goal.name:
+        last = table.target_format == goal.name
+        legs.append(apply(table, item, context, carrying=carrying, brief=brief and last))
+        if last:
             return legs
         _prepare(legs[-1].result)
 
@@ -121,7 +125,7 @@ def _released(item: Item, target: Format, context: Context) -> list[Leg]:
 def _companion(package: Item, form: Format, context: Context) -> Item:
     """It is made from the package's standard elements alone, and stays outside the ledger."""
     table = next_table(context.options.library, built_in()[HUB], form)
-    leg = apply(table, package, context, returning=False)
+    leg = apply(table, package, context, returning=False, brief=True)
     check_output([("", form.schema, leg.result.root)], context)
     if defaulted := review([leg], context)[1]:
         names = ", ".join(path.rpartition("/")[2] for path in defaulted)
