@@ -36,12 +36,13 @@ SOURCE = holder(
     holder("c", text("a"), text("b"), occurs=MANY),
     occurs="",
 )
+INNER = holder("Inner", text("One"), text("Two"))
 TARGET = holder(
     "Out",
     text("One"),
     text("Many", MANY),
-    holder("Box", text("One"), text("Two")),
-    holder("Each", text("One"), text("Two"), occurs=MANY),
+    holder("Box", text("One"), text("Two"), INNER),
+    holder("Each", text("One"), text("Two"), INNER, occurs=MANY),
     occurs="",
 )
 
@@ -50,19 +51,23 @@ TARGET = holder(
 def mapped(tmp_path):
     """Apply rows, given as `target ; source ; via ; default`, to the content of a record."""
 
-    def run(rows, content="", settings=None):
+    def write(path, rows):
+        path.parent.mkdir(exist_ok=True)
+        with path.open("w", encoding="utf-8", newline="") as file:
+            cells = [[cell.strip() for cell in row.split(";")] for row in rows]
+            csv.writer(file).writerows([["target", "source", "via", "default"], *cells])
+
+    def run(rows, content="", settings=None, *, brief=False, shared=()):
         for name, schema in (("in", SOURCE), ("out", TARGET)):
             (tmp_path / f"{name}.xsd").write_text(XSD.format(schema))
         (tmp_path / "codes").mkdir()
         (tmp_path / "codes" / "size.csv").write_text("code,value\nS,small\nL,large\n")
-        path = tmp_path / "in-to-out.csv"
-        with path.open("w", encoding="utf-8", newline="") as file:
-            cells = [[cell.strip() for cell in row.split(";")] for row in ["/Out", *rows]]
-            csv.writer(file).writerows([["target", "source", "via", "default"], *cells])
+        write(path := tmp_path / "in-to-out.csv", ["/Out", *rows])
+        write(tmp_path / "rows" / "shared.csv", shared)
         options = Options(Library.open(tmp_path, tmp_path), settings or {})
         context = Context(Job("in", Path("a.xml"), "a"), options)
         item = Item("in", etree.fromstring(f"<In>{content}</In>"))
-        leg = apply(Table(path, "in.xsd", "out.xsd", "out"), item, context)
+        leg = apply(Table(path, "in.xsd", "out.xsd", "out"), item, context, brief=brief)
         written = "".join(etree.tostring(one, encoding="unicode") for one in leg.result.root)
         left = account([leg])[1].get("dropped", {})
         return (
@@ -155,9 +160,51 @@ CASES = {
 }  # fmt: skip
 
 
+@pytest.mark.parametrize("brief", [False, True])
 @pytest.mark.parametrize(("rows", "content", "written", "left", "found"), CASES.values(), ids=CASES)
-def test_a_table_means(mapped, rows, content, written, left, found):
-    assert mapped(rows, content) == (written, left, found)
+def test_a_table_means(mapped, rows, content, written, left, found, brief):
+    assert mapped(rows, content, brief=brief) == (written, left, found)
+
+
+def test_a_brief_trace_counts_the_text_inside_a_container_that_a_row_takes(mapped):
+    content = "<a>1</a><b>2</b><c><a>3</a><b>4</b></c>"
+    expected = "<One>34</><Many>1</>", {"b": 1}, []
+    assert mapped(["One ; c", "Many ; a"], content, brief=True) == expected
+
+
+def test_shared_rows_see_the_variables_and_the_group_of_each_place(mapped):
+    shared = ["Inner ; .", "Inner/One ; $word", "Inner/Two ; $group/b ; join('+')"]
+    rows = [
+        "$word ; 'outer'",
+        "Box ; c ; group('') | rows/shared",
+        "Each ; c ; group(a) | rows/shared",
+        "Each/$word ; position()",
+    ]
+    content = "<c><a>x</a><b>1</b></c><c><a>y</a><b>2</b></c><c><a>x</a><b>3</b></c>"
+    assert mapped(rows, content, shared=shared)[:2] == (
+        "<Box><Inner><One>outer</><Two>1+2+3</></></>"
+        "<Each><Inner><One>1</><Two>1+3</></></><Each><Inner><One>2</><Two>2</></></>",
+        {"c/a": 3},
+    )
+
+
+def test_shared_rows_with_other_arguments_are_other_rows(mapped):
+    rows = ["Box ; c ; rows/shared(a)", "Each ; c ; rows/shared(b)"]
+    written = mapped(rows, "<c><a>1</a><b>2</b></c>", shared=["Inner ; .", "Inner/One ; {1}"])[0]
+    assert written == "<Box><Inner><One>1</></></><Each><Inner><One>2</></></>"
+
+
+@pytest.mark.parametrize("wrong", ["a eq", "$only-in-box"])
+def test_a_wrong_shared_row_is_refused_with_its_own_number(mapped, wrong):
+    rows = ["Box ; c ; rows/shared", "Box/$only-in-box ; 1", "Each ; c ; rows/shared"]
+    with pytest.raises(UsageError) as raised:
+        mapped(rows, shared=["Inner ; .", f"Inner/One ; {wrong}", "Inner/Two ; b"])
+    cause = raised.value.finding
+    assert (cause.code, Path(cause.file).name, cause.details["row"]) == (
+        "row-xpath",
+        "shared.csv",
+        "3",
+    )
 
 
 def test_the_settings_replace_a_default(mapped):

@@ -17,6 +17,7 @@ from crosswalk.engine.plan import Node, arrange
 from crosswalk.engine.program import Program, Writes
 from crosswalk.engine.schema import Schema, load_schema
 from crosswalk.engine.table import Row, read_table
+from crosswalk.engine.twins import templates_of
 from crosswalk.findings import UsageError, finding
 from crosswalk.resources import DATA, Library
 from crosswalk.xmlio import ENGINE, namespace_of
@@ -59,6 +60,7 @@ def compile_rows(
     text = _template().render(
         table=table.name,
         roots=roots,
+        templates=templates_of(roots),
         x=expressions,
         qname=names.qname,
         source_namespace=reads.namespace,

@@ -8,11 +8,10 @@ from collections.abc import Collection
 from crosswalk.engine import xpath
 from crosswalk.engine.codes import code_table
 from crosswalk.engine.functions import function_names
-from crosswalk.engine.plan import Node
+from crosswalk.engine.plan import GROUPINGS, Node
 from crosswalk.engine.table import Call, Row
 from crosswalk.resources import Library
 
-_GROUPINGS = {"group": "group-by", "adjacent": "group-adjacent"}
 _STEP = r"(?:\.\.|[^\W\d][\w.:-]*|\*)(?:\[[^\[\]]*\])*"
 _ELEMENTS = re.compile(rf"(?:\$[\w-]+/)?(?:{_STEP}/)*(?!\.){_STEP}")
 _CODE_USE = re.compile(r"""cw:code(-of)?\(\s*['"]([^'"]+)['"]""")
@@ -86,16 +85,14 @@ class Expressions:
 
     def grouping(self, node: Node) -> tuple[str, str] | None:
         """The attribute of xsl:for-each-group that a container row asks for, and its key."""
-        row = _row(node)
-        for call in row.via:
-            if call.name in _GROUPINGS:
-                return _GROUPINGS[call.name], f"string({self._checked(row, call.arguments)})"
+        if call := node.grouping:
+            return GROUPINGS[call.name], f"string({self._checked(_row(node), call.arguments)})"
         return None
 
     def reshaping(self, node: Node) -> str:
         """The functions that a container or copy row applies to a whole element."""
         calls = _calls(node.row) if node.row else []
-        kept = [call for call in calls if call.name not in (*_GROUPINGS, "copy", "carry")]
+        kept = [call for call in calls if call.name not in (*GROUPINGS, "copy", "carry")]
         return self._chain(_row(node), kept) if kept else ""
 
     def _chain(self, row: Row, calls: list[Call]) -> str:

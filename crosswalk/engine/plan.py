@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from crosswalk.engine.model import LABEL, Content, Decl, Model
-from crosswalk.engine.table import Row
+from crosswalk.engine.table import Call, Row
 from crosswalk.xmlio import CW
 
 Slot = Literal["element", "attribute", "text", "variable", "origin", "used"]
@@ -22,6 +22,7 @@ _FREE_ATTRIBUTES = {
         "{http://www.w3.org/2001/XMLSchema-instance}noNamespaceSchemaLocation"
     ),
 }
+GROUPINGS = {"group": "group-by", "adjacent": "group-adjacent"}
 _SPECIAL: dict[str, Slot] = {"text()": "text", "#origin": "origin", "#used": "used"}
 
 
@@ -49,6 +50,11 @@ class Node:
             return "container"
         bare = self.slot == "element" and not (self.row.source or self.row.default)
         return "container" if bare else "value"
+
+    @property
+    def grouping(self) -> Call | None:
+        """The step by which a container takes its sources in groups."""
+        return next((c for c in self.row.via if c.name in GROUPINGS), None) if self.row else None
 
     @property
     def label(self) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import repeat
+from typing import TypeAlias
 
 from lxml import etree
 
@@ -13,6 +14,9 @@ from crosswalk.paths import Value
 from crosswalk.xmlio import CW, Element
 
 _TRACE = CW + "t"
+
+_Trace: TypeAlias = tuple[str, Element]
+"""`ROW STATE IDS`, and the element that bears it."""
 
 
 @dataclass(slots=True)
@@ -36,7 +40,9 @@ def read_trace(
     ids = result.get(CW + "ids", "").split()
     values: dict[str, Value] = dict(zip(ids, zip(source.iter(), repeat(None)), strict=False))
     unchanging = program.unchanging if brief else frozenset()
-    traces, marks, links = [], [], {}
+    traces: list[_Trace] = []
+    marks: list[_Trace] = []
+    links = {}
     for element in result.iter():
         for name, text in element.items():
             if name == _TRACE:
@@ -58,10 +64,7 @@ def read_trace(
 
 
 def _moves(
-    traces: list[tuple[str, Element]],
-    values: dict[str, Value],
-    program: Program,
-    unchanging: frozenset[str],
+    traces: list[_Trace], values: dict[str, Value], program: Program, unchanging: frozenset[str]
 ) -> list[Move]:
     """The values that `unchanging` rows took, which are most, share one move."""
     moves, same = [], []
