@@ -3,6 +3,7 @@
 import base64
 import random
 from contextlib import ExitStack
+from functools import partial
 
 import pytest
 from hypothesis import example, given, settings
@@ -13,6 +14,7 @@ from crosswalk.findings import Problem
 from crosswalk.formats.neo2.layout import Decoder, NotBase64, encode
 from crosswalk.formats.neo2.scanner import scan
 from crosswalk.formats.neo2.source import Source
+from crosswalk.item import CHUNK
 
 GAPS = [
     "\n",
@@ -61,8 +63,8 @@ def document(rng):
     return f"<r xmlns:n='n'>{''.join(parts)}{rng.choice(DECOYS)}</r>".encode()
 
 
-def pieces(data, size):
-    return (data[start : start + size] for start in range(0, len(data), size))
+def pieces(data, size, offset=0):
+    return (data[start : start + size] for start in range(offset, len(data), size))
 
 
 def by_scanner(data, size):
@@ -72,7 +74,8 @@ def by_scanner(data, size):
     payloads, rebuilt, done = [], b"", 0
     for span in found.spans:
         runs = []
-        decoder = Decoder(pieces(data[span.start : span.end], size), runs.append)
+        text_from = partial(pieces, data[span.start : span.end], size)
+        decoder = Decoder(text_from(), runs.append, text_from)
         payloads.append(b"".join(decoder))
         text = b"".join(encode(pieces(payloads[-1], size), runs, decoder.ending))
         rebuilt, done = rebuilt + found.skeleton[done : span.at] + text, span.at
@@ -148,6 +151,15 @@ def test_a_damaged_document_is_refused_exactly_when_the_oracle_refuses_it(seed, 
 @pytest.mark.parametrize("size", [1, 130, 2**18])
 def test_awkward_cases(content, size):
     assert_agrees(f"<r><D>{content}</D></r>".encode(), size)
+
+
+@pytest.mark.parametrize("gap", GAPS)
+@pytest.mark.parametrize("odd", ["", " \n", "<!-- x -->", "*", "="])
+def test_a_payload_of_several_chunks_with_something_odd_at_a_seam(gap, odd):
+    rng = random.Random(gap + odd)
+    text = base64.encodebytes(rng.randbytes(450_000)).decode().replace("\n", gap)
+    place = text.index(gap, CHUNK - rng.randint(0, 300))
+    assert_agrees(f"<r><D>{text[:place]}{odd}{text[place:]}</D></r>".encode(), CHUNK)
 
 
 @pytest.mark.parametrize("name", ["1D-2E.veo", "fileVEO.veo"])

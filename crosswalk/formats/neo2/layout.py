@@ -47,8 +47,15 @@ class NotBase64(Exception):
 class Decoder:
     """Decodes one payload. Stretches of equal lines go through in one step."""
 
-    def __init__(self, chunks: Iterator[bytes], note: Callable[[Run], None]) -> None:
+    def __init__(
+        self,
+        chunks: Iterator[bytes],
+        note: Callable[[Run], None],
+        again: Callable[[int], Iterator[bytes]] | None = None,
+    ) -> None:
+        """`again` gives the chunks from an offset on. That is cheaper than joining two chunks."""
         self._chunks = chunks
+        self._again = again
         self._note = note
         self._run = Run(0, 0, 0, b"")
         self._buffer = b""
@@ -71,9 +78,12 @@ class Decoder:
             self._note(self._run)
 
     def _refill(self) -> bool:
-        chunk = next(self._chunks, b"")
+        rest = self._buffer[self._position :]
         self._passed += self._position
-        self._buffer, self._position = self._buffer[self._position :] + chunk, 0
+        if self._again and len(self._buffer) >= CHUNK and len(rest) < _LONG_LINE:
+            self._chunks, rest = self._again(self._passed), b""
+        chunk = next(self._chunks, b"")
+        self._buffer, self._position = rest + chunk, 0
         return bool(chunk)
 
     def _buffered(self, more: bool) -> Iterator[bytes]:
@@ -85,7 +95,9 @@ class Decoder:
             if attempts and regular and not len(self._letters) % 4:
                 attempts -= 1
                 yield self._flush()
-                yield self._equal_lines(run)
+                yield (lines := self._equal_lines(run))
+                if lines and more:  # the last few will be the first of the next stretch
+                    return
             if not self._one_line(more):
                 break
         yield self._flush()

@@ -34,11 +34,11 @@ class Embedded:
 
     def chunks(self) -> Iterator[bytes]:
         if self.checked:
-            yield from self.decoded(Decoder(self._text(), lambda run: None))
+            yield from self.decoded()
             return
         size = 0
         with self._reading.layouts.noting(self.span) as layout:
-            decoder = Decoder(self._text(), layout.note)
+            decoder = Decoder(self._text(), layout.note, self._text)
             for chunk in self.decoded(decoder):
                 size += len(chunk)
                 yield chunk
@@ -49,7 +49,7 @@ class Embedded:
 
     def decoded(self, decoder: Decoder | None = None) -> Iterator[bytes]:
         try:
-            yield from decoder or Decoder(self._text(), lambda run: None)
+            yield from decoder or Decoder(self._text(), lambda run: None, self._text)
         except NotBase64 as error:
             context, name = self._reading.context, file_name(self.element)
             code = "payload-not-base64" if error.found else "payload-incomplete"
@@ -63,8 +63,8 @@ class Embedded:
             digest.update(chunk)
         return digest.digest()
 
-    def _text(self) -> Iterator[bytes]:
-        return self._reading.source.chunks(self.span.start, self.span.end)
+    def _text(self, offset: int = 0) -> Iterator[bytes]:
+        return self._reading.source.chunks(self.span.start + offset, self.span.end)
 
 
 class _Decoded(Payload):
@@ -184,8 +184,8 @@ def current_content(root: Element) -> Element:
 
 
 def file_name(data: Element) -> str:
-    title = data.findtext("../../{*}ComponentMetadata/{*}ComponentTitle")
-    return _fact(data, "SourceFileIdentifier") or title or "ComponentData"
+    title = "../../{*}ComponentMetadata/{*}ComponentTitle"
+    return _fact(data, "SourceFileIdentifier") or data.findtext(title) or "ComponentData"
 
 
 def _fact(data: Element, name: str) -> str:
@@ -201,12 +201,12 @@ def _with_extension(name: str, data: Element) -> str:
 
 
 def _check_size(data: Element, size: int, context: Context) -> None:
-    name = file_name(data)
     if not size:
-        context.note("payload-empty", data, name=name)
+        context.note("payload-empty", data, name=file_name(data))
     extent = data.find("../{*}EncodingMetadata/{*}SourceFileExtent")
-    if extent is None or not extent.text:
+    if extent is None or not extent.text or extent.text == str(size):
         return
+    name = file_name(data)
     if not (stated := _SIZE.fullmatch(extent.text)):
         context.note("payload-size-unreadable", extent, name=name, stated=extent.text)
     elif not _agrees(size, *stated.groups("")):
