@@ -40,7 +40,7 @@ class Paths:
         self._prefix = tag_of(root).removesuffix(name)
         self._top: dict[Element | None, str] = {root: "/" + name, None: ""}
         self._exact, self._plain = dict(self._top), dict(self._top)
-        self._steps: dict[Element, str] = {}
+        self._positions: dict[Element, int] = {}
 
     def exact(self, element: Element, attribute: str | None = None) -> str:
         """`/Root/Child[2]/@name`. A name from another namespace reads `Q{namespace}name`."""
@@ -48,7 +48,8 @@ class Paths:
             self._exact = dict(self._top)
         path, chain = _nearest(element, self._exact)
         for node in chain:
-            path = self._exact[node] = path + (self._steps.get(node) or self._step(node))
+            position = self._positions.get(node) or self._position(node)
+            path = self._exact[node] = path + _exact_step(self._prefix, tag_of(node), position)
         return f"{path}/@{'Q' * attribute.startswith('{')}{attribute}" if attribute else path
 
     def plain(self, element: Element, attribute: str | None = None) -> str:
@@ -60,15 +61,15 @@ class Paths:
             return f"{path}/@{attribute.rpartition('}')[2]}"
         return path
 
-    def _step(self, element: Element) -> str:
-        """The steps of its siblings are found on the way, and kept."""
+    def _position(self, element: Element) -> int:
+        """Its place among those of its name. Its siblings' are found on the way, and kept."""
         parent = element.getparent()
-        counts: dict[str, int] = {}
+        counts: dict[object, int] = {}
         for child in [element] if parent is None else parent:
-            if isinstance(tag := child.tag, str):
-                position = counts[tag] = counts.get(tag, 0) + 1
-                self._steps.setdefault(child, _exact_step(self._prefix, tag, position))
-        return self._steps[element]
+            tag = child.tag
+            counts[tag] = position = counts[tag] + 1 if tag in counts else 1
+            self._positions.setdefault(child, position)
+        return self._positions[element]
 
 
 def _nearest(

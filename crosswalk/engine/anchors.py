@@ -10,6 +10,7 @@ import re
 import zlib
 from typing import NamedTuple
 
+from crosswalk.paths import text_of
 from crosswalk.xmlio import Element, local_name
 
 _ANCHOR = re.compile(r"([^\W\d][\w.-]*)(?:@(\S+))? (\d{1,9})/(\d{1,9}) ([0-9a-f]{8})")
@@ -64,6 +65,8 @@ class Anchors:
 
 
 def _checksum(element: Element, attribute: str | None) -> str:
-    pieces = [element.get(attribute, "")] if attribute else element.itertext()
-    text = "\0".join(filter(None, (piece.strip() for piece in pieces)))
+    if attribute or not len(element):
+        text = text_of((element, attribute)).strip()
+    else:
+        text = "\0".join(filter(None, map(str.strip, element.itertext())))
     return f"{zlib.crc32(text.encode()):08x}"

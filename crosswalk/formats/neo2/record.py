@@ -27,6 +27,7 @@ SKELETON = "source/skeleton.xml"
 RECORD = "source/restore.jsonl"
 _LAYOUT_BYTES = 1 << 25
 _WIDE = (None, "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
+_encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 
 @dataclass
@@ -70,7 +71,7 @@ def record_lines(
 
 
 def _line(value: object) -> bytes:
-    return json.dumps(value, ensure_ascii=False).encode() + b"\n"
+    return _encode(value).encode() + b"\n"
 
 
 class Restoration:
