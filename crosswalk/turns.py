@@ -1,7 +1,7 @@
 """Lets several small items take turns in one thread, so that each step runs on them back to back.
 
 Each step, and Saxon above all, pushes the code of the others out of the processor's cache. Loading
-it once for a dozen items, not once for each, saves about a quarter of a small item's time.
+it once for two dozen items, not once for each, saves about a quarter of a small item's time.
 """
 
 from __future__ import annotations

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 _BYTES_PER_TIMEOUT = 50 * 2**20
 """An item gets the time limit once, and once more for each so many of its bytes."""
 
-_GROUP = 12
+_GROUP = 24
+_LONG_QUEUE = 8
 _SMALL_BYTES = 8 * 2**20
 _AHEAD = 2 * _GROUP
 _AHEAD_BYTES = 128 * 2**20
@@ -56,7 +57,7 @@ class _Seat:
 class Pool:
     def __init__(self, verb: Verb, size: int) -> None:
         """The first worker starts now, and the others when there is work for them."""
-        self.capacity = 96 * size
+        self.capacity = 4 * _AHEAD * size
         self._verb, self._size = verb, size
         self._waiting: deque[Order] = deque()
         self._replies: deque[tuple[int, Reply]] = deque()
@@ -170,26 +171,31 @@ class Pool:
             self._deliver(seat.orders.popleft(), reply)
 
     def _top_up(self, seat: _Seat) -> list[Order]:
-        """Small orders are sent ahead, as long as enough are left for the other workers."""
-        if len(seat.orders) > _AHEAD - _GROUP:
+        """Small orders are sent ahead, when the worker is through half of its share."""
+        if 2 * len(seat.orders) > self._share():
+            return []
+        room = _AHEAD_BYTES - sum(order.size for order in seat.orders)
+        if 2 * room < _AHEAD_BYTES:
             return []
         fresh = []
         with self._work:
             self._work.wait_for(lambda: seat.orders or self._waiting or self._closed.is_set())
-            room = _AHEAD_BYTES - sum(order.size for order in seat.orders)
             while self._waiting:
-                share = min(_AHEAD, len(self._waiting) // self._size)
                 room -= self._waiting[0].size
-                if seat.orders and (room < 0 or len(seat.orders) >= share):
+                if seat.orders and (room < 0 or len(seat.orders) >= self._share()):
                     break
                 fresh.append(self._decided(self._waiting.popleft()))
                 seat.orders.append(fresh[-1])
         return fresh
 
+    def _share(self) -> int:
+        """How many orders a worker may hold, so that enough are left for the others."""
+        return min(_AHEAD, len(self._waiting) // self._size)
+
     def _decided(self, order: Order) -> Order:
         """Taking turns holds results back, so it is only for small items in a long queue."""
         suits = self._verb == "convert" and order.size <= _SMALL_BYTES
-        together = suits and order.together is not False and len(self._waiting) > _AHEAD
+        together = suits and order.together is not False and len(self._waiting) > _LONG_QUEUE
         return order._replace(together=together)
 
     def _take_back(self, seat: _Seat) -> None:
