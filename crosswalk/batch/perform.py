@@ -10,12 +10,15 @@ from crosswalk.batch.orders import Order, Outcome, Reply, Task
 from crosswalk.findings import UsageError
 from crosswalk.item import Job
 from crosswalk.results import Result
+from crosswalk.turns import pause
 
 
 def perform(task: Task, job: Job, kind: type[Drafts] = Drafts) -> Reply:
     drafts, lang = kind(task.folder or Path()), task.options.lang
     try:
-        return Outcome(packed(_result(task, job, drafts), lang), drafts.ready, drafts.unflushed())
+        result = _result(task, job, drafts)
+        pause()
+        return Outcome(packed(result, lang), drafts.ready, drafts.unflushed())
     except UsageError as error:
         return error
     except Exception as error:

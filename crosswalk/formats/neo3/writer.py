@@ -30,6 +30,7 @@ from crosswalk.item import Context, Item
 from crosswalk.output import Output
 from crosswalk.resources import Library
 from crosswalk.signatures import signer_of
+from crosswalk.turns import pause
 from crosswalk.xmlio import Element
 
 if TYPE_CHECKING:
@@ -50,6 +51,7 @@ class Neo3Writer(Writer):
 
     def receive(self, source: Item) -> None:
         for key, payload in source.payloads.items():
+            pause()
             self._sink.store(payload)
             self._listed.append((key, payload.path, payload.sha512()))
         if isinstance(source.extra, Package):  # remote items have nothing to store, and stay listed
@@ -65,6 +67,7 @@ class Neo3Writer(Writer):
             self._listed.append((f"package-schema-{number}", name, digest))
         if signer := signer_of(self.context.options):
             self._add("package-certificate", CERTIFICATE, signer.certificate_file)
+        pause()
         root = self._packaging()
         item.beside = [(PACKAGING, PACKAGING_SCHEMA, root)]
         packaging = xmlio.serialise(root)
