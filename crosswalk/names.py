@@ -10,13 +10,14 @@ from crosswalk.decoding import choose_codec
 
 _FORBIDDEN = re.compile('[<>:"/\\\\|?*\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]')
 _RESERVED = re.compile(r"(?:con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[0-9¹²³]) *(?:\.|\Z)", re.I)
+_UNDECODED = re.compile("[\udc80-\udcff]")
 _LONGEST = 255
 _LONGEST_EXTENSION = 16
 
 
 def readable(name: str) -> str:
     """A name from the file system as text, also where its bytes are CP949 or the locale is C."""
-    if not re.search("[\udc80-\udcff]", name):
+    if not _UNDECODED.search(name):
         return name
     raw = os.fsencode(name)
     parts = (part.decode(choose_codec(part, "cp949"), "replace") for part in raw.split(b"/"))

@@ -11,6 +11,7 @@ from crosswalk.engine.anchors import Anchors
 from crosswalk.engine.ledger import CARRIED, Leg
 from crosswalk.item import PAYLOAD
 from crosswalk.paths import Value, text_of
+from crosswalk.turns import pause
 from crosswalk.xmlio import Element, local_name, tag_of
 
 VERSION = "1"
@@ -21,7 +22,9 @@ def carry(leg: Leg, slot: Element, family: str) -> None:
     """Fill `slot` with what the leg's table left behind, and enter it in the ledger."""
     facts = {"version": VERSION, "format": family, "root": local_name(leg.source.root)}
     record = slot.makeelement(CARRIED + "Carried", facts, {None: CARRIED[1:-1]})
-    _Carrier(leg, record).fill()
+    carrier = _Carrier(leg, record)
+    pause()
+    carrier.fill()
     slot.append(record)
 
 
@@ -131,10 +134,11 @@ class _Carrier:
         return following is not None or len(element) > 0
 
     def _anchor(self, entry: Element, element: Element) -> None:
-        for node in (element, *element.iterancestors()):
+        line = [element, *element.iterancestors()]
+        for height, node in enumerate(line):
             if node in self._counterparts:
                 entry.set("in", ", ".join(map(self._anchors.to, self._counterparts[node])))
-                entry.set("depth", str(sum(1 for _ in node.iterancestors()) + 1))
+                entry.set("depth", str(len(line) - height))
                 return
 
 

@@ -6,6 +6,7 @@ import difflib
 import re
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -39,11 +40,11 @@ class Row:
     default: str
     basis: str
 
-    @property
+    @cached_property
     def place(self) -> str:
         return f"{self.file.name} row {self.number}"
 
-    @property
+    @cached_property
     def computed_default(self) -> str | None:
         """The expression of a default written `xpath(...)`. Excel would take `=` for a formula."""
         call = re.fullmatch(r"xpath\s*\((.*)\)", self.default, re.DOTALL)

@@ -38,7 +38,7 @@ def read_trace(
     A `brief` reading tells which values went over as they are, but not where to.
     """
     ids = result.get(CW + "ids", "").split()
-    values: dict[str, Value] = dict(zip(ids, zip(source.iter(), repeat(None)), strict=False))
+    elements = dict(zip(ids, source.iter(), strict=False))
     unchanging = program.unchanging if brief else frozenset()
     traces: list[_Trace] = []
     marks: list[_Trace] = []
@@ -51,10 +51,10 @@ def read_trace(
                 links[element] = text
             elif name.startswith(_TRACE):
                 marks += zip(text.split(";"), repeat(element))
-    moves = _moves(traces, values, program, unchanging)
+    moves = _moves(traces, elements, program, unchanging)
     for element in [move.target[0] for move in moves if move.state == "refused"]:
         remove(element)
-    moves += _moves(marks, values, program, unchanging)
+    moves += _moves(marks, elements, program, unchanging)
     etree.strip_attributes(result, CW + "*")
     etree.cleanup_namespaces(result, keep_ns_prefixes=program.prefixes)
     for move in moves:
@@ -64,7 +64,7 @@ def read_trace(
 
 
 def _moves(
-    traces: list[_Trace], values: dict[str, Value], program: Program, unchanging: frozenset[str]
+    traces: list[_Trace], elements: dict[str, Element], program: Program, unchanging: frozenset[str]
 ) -> list[Move]:
     """The values that `unchanging` rows took, which are most, share one move."""
     moves, same = [], []
@@ -75,15 +75,21 @@ def _moves(
             continue
         row, state, *named = trace.split()
         target = element, program.writes[int(row)].attribute
-        moves.append(Move(int(row), state, _sources(named, values), target))
-    sources = _sources(" ".join(same).split(), values)
+        moves.append(Move(int(row), state, _sources(named, elements), target))
+    sources = _sources(" ".join(same).split(), elements)
     if [element for element, attribute in sources if not attribute and len(element)]:
-        return _moves(traces, values, program, frozenset())  # a container's text needs its target
+        return _moves(traces, elements, program, frozenset())  # a container's text needs its target
     return [*moves, Move(0, "same", sources, sources[0])] if sources else moves
 
 
-def _sources(named: list[str], values: dict[str, Value]) -> list[Value]:
-    return [value for one in named if (value := values.get(one) or _attribute(values, one))]
+def _sources(named: list[str], elements: dict[str, Element]) -> list[Value]:
+    """`ID` is an element and `ID@NAME` its attribute. The stylesheet's own nodes are left out."""
+    sources: list[Value] = []
+    for one in named:
+        owner, _, attribute = one.partition("@")
+        if owner in elements:
+            sources.append((elements[owner], attribute or None))
+    return sources
 
 
 def _undeclare_namespace(holder: Element) -> None:
@@ -93,12 +99,6 @@ def _undeclare_namespace(holder: Element) -> None:
         root.text = copy.text
         root.extend(copy)
         holder.replace(copy, root)
-
-
-def _attribute(values: dict[str, Value], named: str) -> Value | None:
-    """None for a node that the stylesheet made itself."""
-    owner, _, name = named.partition("@")
-    return (values[owner][0], name) if owner in values else None
 
 
 def remove(element: Element) -> None:

@@ -85,6 +85,7 @@ class Reading:
 
     def __init__(self, source: Source, item: Item, context: Context) -> None:
         self.source, self.context, self._item = source, context, item
+        self.content = current_content(item.root)
         self.layouts = Layouts(context.closing)
         elements = list(item.root.iter("{*}ComponentData"))
         pairs = zip(elements, source.spans, strict=True)
@@ -97,7 +98,7 @@ class Reading:
 
     def attach(self) -> None:
         holders = self._holders()
-        places = dict(_current_encodings(self._item.root))
+        places = dict(_encodings(self.content))
         for element in sorted(self.embedded, key=lambda element: element not in places):
             holder = holders[element]
             self.embedded[holder].described_by.append(element)
@@ -115,7 +116,7 @@ class Reading:
         path = self._names.claim(folder, _with_extension(name, element))
         self._item.payloads[key] = _Decoded(name, path, self.embedded[holder])
         self._item.links[element] = key
-        if self.keys.setdefault(holder, key) == key:
+        if self.keys.setdefault(holder, key) == key and len(self.embedded) > 1:
             self._by_extent.setdefault(_fact(holder, "SourceFileExtent"), []).append(holder)
 
     def _adopt_twin(self, holder: Element) -> bool:
@@ -167,9 +168,9 @@ class Reading:
         return filled[0]
 
 
-def _current_encodings(root: Element) -> Iterator[tuple[Element, tuple[int, int]]]:
-    """Each current ComponentData, with the numbers of its component and its encoding."""
-    components = current_content(root).iterfind("{*}Record/{*}Component")
+def _encodings(content: Element) -> Iterator[tuple[Element, tuple[int, int]]]:
+    """Each ComponentData of a revision, with the numbers of its component and its encoding."""
+    components = content.iterfind("{*}Record/{*}Component")
     for number, component in enumerate(components, 1):
         for encoding, data in enumerate(component.iterfind("{*}Encoding/{*}ComponentData"), 1):
             yield data, (number, encoding)

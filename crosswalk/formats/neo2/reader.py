@@ -9,10 +9,11 @@ from dataclasses import replace
 from crosswalk import xmlio
 from crosswalk.findings import Finding, Problem
 from crosswalk.formats.neo2 import record
-from crosswalk.formats.neo2.payloads import Reading, current_content
+from crosswalk.formats.neo2.payloads import Reading
 from crosswalk.formats.neo2.source import Source
 from crosswalk.item import Context, Item, Payload
 from crosswalk.names import readable
+from crosswalk.turns import pause
 from crosswalk.xmlio import Element
 
 NAMESPACE = "http://www.archives.go.kr/NEO/2.0"
@@ -40,13 +41,15 @@ class _Evidence(Payload):
 def read(context: Context) -> Item:
     source = Source(context.job.path, context.closing)
     skeleton = source.skeleton_as_written()
+    pause(len(skeleton))
     root = _parse(source, skeleton, context)
+    pause()
     item = Item("neo2", root, extra=source)
     context.line_of = _Lines(source, root).of
-    content = current_content(root)
+    reading = Reading(source, item, context)
+    content = reading.content
     if all(content.find(f"{{*}}{kind}/{{*}}{kind}Metadata/*") is None for kind in _KINDS):
         raise Problem(context.finding("content-missing", content))
-    reading = Reading(source, item, context)
     reading.attach()
     lines = functools.partial(_record_lines, reading, item)
     item.payloads["source-skeleton"] = _Evidence(
