@@ -160,6 +160,17 @@ def test_ctrl_c_exits_with_130(start, tmp_path):
     assert b"Interrupted" in out
 
 
+def test_ctrl_c_while_the_command_is_loading_exits_with_130_too():
+    script = (
+        "import crosswalk.cli as cli, signal\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "cli.start_early = lambda arguments: signal.raise_signal(signal.SIGINT)\n"
+        "cli.main()"
+    )
+    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False)
+    assert (ran.returncode, ran.stderr) == (130, b"")
+
+
 def read_until(terminal, words):
     screen = b""
     while words not in screen:
