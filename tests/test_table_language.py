@@ -236,6 +236,10 @@ def test_a_record_may_have_thousands_of_prefixes_for_one_namespace(mapped):
         ("One ; $none ; ; 미상", "row-xpath"),
         ("One ; a ; xpath(upper-case())", "row-xpath"),
         ("One ; a ; ; xpath(1 +)", "row-xpath"),
+        ("One ; a ; ; xpath(concat(a", "row-xpath"),
+        ("One ; a ; ; xpath(a) b", "row-xpath"),
+        ("One ; a ; ; xpath()", "row-xpath"),
+        ("One ; a ; ; XPath(a)", "row-xpath"),
         ("One ; doc('a.xml')", "row-function-refused"),
     ],
 )

@@ -16,6 +16,7 @@ from crosswalk.sheets import Cells, as_typed, read_sheet
 
 COLUMNS = ("target", "source", "via", "default", "basis")
 _CALL = re.compile(r"([\w/.-]+)\s*(?:\((.*)\))?", re.DOTALL)
+_MEANT_AS_XPATH = re.compile(r"=?\s*xpath\s*\(", re.IGNORECASE)
 _PIECE = re.compile(r"""'[^']*'|"[^"]*"|.""", re.DOTALL)
 
 Place = tuple[Path, int]
@@ -123,7 +124,10 @@ def _row(path: Path, number: int, cells: Cells, under: str) -> Row:
             raise UsageError(finding("row-xpath", file=path, row=number, cause=step))
         calls.append(Call(call[1], call[2] or ""))
     default, basis = cells.get("default", ""), cells.get("basis", "")
-    return Row(path, number, target, cells["source"], tuple(calls), default, basis)
+    row = Row(path, number, target, cells["source"], tuple(calls), default, basis)
+    if _MEANT_AS_XPATH.match(default) and not row.computed_default:  # or it would be taken as text
+        raise row.refuse("row-xpath", cause=default)
+    return row
 
 
 def _split(via: str) -> list[str]:
