@@ -1,5 +1,6 @@
 """NEO2 to NEO3. Expected places are those of NAK 31-2's content models."""
 
+import base64
 import hashlib
 import random
 import unicodedata
@@ -326,6 +327,24 @@ def test_stored_names_are_safe_and_distinct_and_the_originals_stay(tmp_path):
     assert texts(metadata(package), ".//ContentTitle") == [name.strip() for name in names]
 
 
+@pytest.mark.parametrize("name", ["SignedObject", "ObjectContent", "Record", "RecordMetadata"])
+def test_an_empty_twin_before_an_outer_element_does_not_hide_it(name, package, tmp_path):
+    root = metadata(migrated(tmp_path, changed(f"(?=<{name}[ >])", f"<{name}/>")))
+    for path in (".//MainTitle", ".//StakeHolder//*", ".//CreationSectionIDRef", ".//ContentTitle"):
+        assert texts(root, path) == texts(metadata(package), path) != []
+
+
+@pytest.mark.parametrize("name", ["ObjectContent", "Record", "Component"])
+def test_a_repeated_outer_element_gives_each_of_its_files_an_identifier(name, tmp_path):
+    text = changed(
+        f"<{name}[ >].*</{name}>", r"\g<0>\g<0>", with_encodings(encoding("a.hwp", b"1"))
+    )
+    root = metadata(migrated(tmp_path, text))
+    assert root.xpath("//ContentItem/@ContentID") == ["content-1-1", "content-2-1"]
+    assert texts(root, ".//ComponentPath") == ["content/1/a.hwp", "content/2/a.hwp"]
+    assert len(root.findall(".//MainTitle")) == 1
+
+
 def test_an_empty_payload_is_kept_with_a_warning(tmp_path):
     assert codes(attempt(tmp_path, with_encodings(encoding("빈.hwp", b"")))) == {"payload-empty"}
     assert entries(tmp_path / "out" / "a.neo3")["content/1/빈.hwp"] == b""
@@ -339,6 +358,21 @@ def test_unclean_base64_fails_and_leaves_nothing(body, tmp_path):
     assert codes(result, "error") <= {"payload-not-base64", "payload-incomplete"}
     assert result.status == "failed"
     assert not list((tmp_path / "out").rglob("*.neo3")) + list(tmp_path.glob("out/*/drafts/*"))
+
+
+@pytest.mark.parametrize("codec", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("stray", ["==", "*", "<"])
+@pytest.mark.parametrize("offset", [398, 300_000])
+def test_a_fault_in_a_payload_is_reported_at_its_own_line_and_byte(codec, stray, offset, tmp_path):
+    body = base64.encodebytes(bytes(400_000)).decode()
+    body = body[:offset] + stray + body[offset + len(stray) :]
+    text = with_encodings(encoding("앞.hwp", bytes(5000)), encoding("뒤.hwp", b"", body, size=""))
+    result = attempt(tmp_path, text.encode(codec))
+    (error,) = [one for one in result.findings if one.level == "error"]
+    assert error.line == text[: text.index(body) + offset].count("\n") + 1
+    if stray != "<":
+        assert error.message.startswith(f"뒤.hwp is not clean base64: '{stray[0]}")
+        assert f"byte {offset:,} " in error.message
 
 
 def test_a_wrong_size_names_the_file_and_the_line_in_the_source(tmp_path):

@@ -1,7 +1,9 @@
 """The payload scanner and decoder, fuzzed against lxml and Python's base64 as the oracle."""
 
 import base64
+import itertools
 import random
+import re
 from contextlib import ExitStack
 from functools import partial
 
@@ -151,6 +153,21 @@ def test_a_damaged_document_is_refused_exactly_when_the_oracle_refuses_it(seed, 
 @pytest.mark.parametrize("size", [1, 130, 2**18])
 def test_awkward_cases(content, size):
     assert_agrees(f"<r><D>{content}</D></r>".encode(), size)
+
+
+@pytest.mark.parametrize("size", [1, 130, 2**18])
+@pytest.mark.parametrize("padded", ["QQ==", "QUI=", "QQ=\n=", "QU=D", "=QUJ", "QQ===", "QQ&#61;="])
+def test_padding_in_the_middle_is_refused_at_its_first_sign(padded, size):
+    text = ("QUJD\n" * 200 + padded + "\nQUJD" * 200).encode()
+    with pytest.raises(NotBase64) as raised:
+        list(Decoder(pieces(text, size), lambda run: None))
+    assert (raised.value.offset, raised.value.found) == (re.search(b"[=&]", text).start(), b"=")
+
+
+@pytest.mark.parametrize("letters", range(1, 9))
+def test_every_way_to_place_padding_is_judged_as_the_oracle_does(letters):
+    for content in itertools.product("Q=", repeat=letters):
+        assert_agrees(f"<r><D>{''.join(content)}</D></r>".encode(), 3)
 
 
 @pytest.mark.parametrize("gap", GAPS)

@@ -62,7 +62,9 @@ class Decoder:
         self._position = 0
         self._passed = 0
         self._letters = bytearray()
-        self._padded = False
+        self._padding: int | None = None
+        """The offset of the first `=`."""
+        self._unfilled = 0
         self._in_cdata = False
         self.ending = b""
         """The last four letters, if they end in padding. Their spare bits need not be zero."""
@@ -106,7 +108,7 @@ class Decoder:
         stride = run.width + len(run.gap)
         lines = (len(self._buffer) - self._position - _MARGIN) // stride - 1
         lines -= lines % 4 if run.width % 4 else 0
-        if lines <= 0 or self._padded:
+        if lines <= 0 or self._padding is not None:
             return b""
         start, end = self._position, self._position + lines * stride
         for place, byte in enumerate(run.gap, start + run.width):
@@ -144,11 +146,23 @@ class Decoder:
             if more and rest.startswith((b"<", b"&", b"]")) and len(rest) < _LONGEST_COMMENT:
                 return False
             raise NotBase64(self._passed + self._position, rest[:12])
-        if letters and (self._padded or self._letters.endswith(b"=")) and letters.strip(b"="):
-            raise NotBase64(self._passed + self._position, letters[:12])
+        if self._padding is not None or b"=" in letters:
+            self._check_padding(letters)
         self._letters += letters
         self._position = line.end()
         return True
+
+    def _check_padding(self, letters: bytes) -> None:
+        """Only a second `=` may follow the first, and they fill up the last group of four."""
+        before = 0
+        if self._padding is None:
+            before = letters.index(b"=")
+            self._padding = self._passed + self._position + before
+            self._unfilled = -(len(self._letters) + before) % 4
+        padding = letters[before:]
+        if padding.strip(b"=") or not len(padding) <= self._unfilled <= 2:
+            raise NotBase64(self._padding, b"=")
+        self._unfilled -= len(padding)
 
     def _letter_reference(self) -> tuple[re.Match[bytes], bytes] | None:
         match = None if self._in_cdata else _REFERENCE.match(self._buffer, self._position)
@@ -169,10 +183,8 @@ class Decoder:
         if not whole:
             return b""
         del self._letters[: len(whole)]
-        if self._padded or b"=" in whole[:-2] or (whole[-2:-1] == b"=" and whole[-1:] != b"="):
-            raise NotBase64(self._passed + self._position, b"=")
         if whole.endswith(b"="):
-            self._padded, self.ending = True, whole[-4:]
+            self.ending = whole[-4:]
         return binascii.a2b_base64(whole)
 
 

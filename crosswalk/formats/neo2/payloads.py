@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from crosswalk.findings import Problem
 from crosswalk.formats.neo2.layout import Decoder, NotBase64
@@ -55,7 +56,9 @@ class Embedded:
             code = "payload-not-base64" if error.found else "payload-incomplete"
             found = error.found.decode("utf-8", "replace")
             details = {"name": name, "offset": f"{error.offset:,}", "found": repr(found)}
-            raise Problem(context.finding(code, self.element, **details)) from None
+            line = self._reading.source.line_at(self.span.start + error.offset)
+            cause = replace(context.finding(code, self.element, **details), line=line)
+            raise Problem(cause) from None
 
     def digest(self) -> bytes:
         digest = hashlib.sha256()
@@ -170,17 +173,20 @@ class Reading:
 
 def _encodings(content: Element) -> Iterator[tuple[Element, tuple[int, int]]]:
     """Each ComponentData of a revision, with the numbers of its component and its encoding."""
-    components = content.iterfind("{*}Record/{*}Component")
+    components = content.iterfind("../{*}ObjectContent/{*}Record/{*}Component")
     for number, component in enumerate(components, 1):
         for encoding, data in enumerate(component.iterfind("{*}Encoding/{*}ComponentData"), 1):
             yield data, (number, encoding)
 
 
 def current_content(root: Element) -> Element:
-    """The ObjectContent of the current revision; the root if there is none."""
-    content, path = root, "{*}SignedObject/{*}ObjectContent"
-    while (inner := content.find(path)) is not None:
-        content, path = inner, "{*}ModifiedNEO/{*}RevisedNEO/{*}SignedObject/{*}ObjectContent"
+    """The ObjectContent of the revision that is `$current` in the tables, or the nearest to it."""
+    content = root
+    for signed in root.iter("{*}SignedObject"):
+        if next(signed.iterancestors("{*}OriginalNEO"), None) is None:
+            for content in signed.iterchildren("{*}ObjectContent"):
+                if next(content.iterchildren("{*}Record", "{*}File"), None) is not None:
+                    return content
     return content
 
 

@@ -19,7 +19,10 @@ from crosswalk.xmlio import Element
 NAMESPACE = "http://www.archives.go.kr/NEO/2.0"
 SCHEMA = "neo2/neo2.xsd"
 BLOCKS = ("{*}SignatureBlock", "{*}LockSignatureBlock")
-_KINDS = ("Record", "File")
+_METADATA = (
+    "../{*}ObjectContent/{*}Record/{*}RecordMetadata/*",
+    "../{*}ObjectContent/{*}File/{*}FileMetadata/*",
+)
 
 
 class _Evidence(Payload):
@@ -47,9 +50,8 @@ def read(context: Context) -> Item:
     item = Item("neo2", root, extra=source)
     context.line_of = _Lines(source, root).of
     reading = Reading(source, item, context)
-    content = reading.content
-    if all(content.find(f"{{*}}{kind}/{{*}}{kind}Metadata/*") is None for kind in _KINDS):
-        raise Problem(context.finding("content-missing", content))
+    if all(reading.content.find(path) is None for path in _METADATA):
+        raise Problem(context.finding("content-missing", reading.content))
     reading.attach()
     lines = functools.partial(_record_lines, reading, item)
     item.payloads["source-skeleton"] = _Evidence(

@@ -38,14 +38,21 @@ class Scan:
     """One for each payload element, empty ones too, in document order."""
 
 
-def scan(read: Callable[[], bytes], element: str) -> Scan:
-    """Scan the chunks that `read` gives for elements of this local name."""
-    return _Scanner(read, element).run()
+_LineAt = Callable[[int], int | None]
+
+
+def scan(read: Callable[[], bytes], element: str, line_at: _LineAt = lambda offset: None) -> Scan:
+    """Scan the chunks that `read` gives for elements of this local name.
+
+    Lines are not counted on the way. `line_at` is asked for that of a fault.
+    """
+    return _Scanner(read, element, line_at).run()
 
 
 class _Scanner:
-    def __init__(self, read: Callable[[], bytes], element: str) -> None:
+    def __init__(self, read: Callable[[], bytes], element: str, line_at: _LineAt) -> None:
         self._read = read
+        self._line_at = line_at
         self._element = element
         name = rb"(?:[^\s<>/:]{1,200}+:)?" + re.escape(element.encode()) + rb"(?=[\s/>])"
         self._markup = re.compile(rb"<(?:!--|!\[CDATA\[|\?|" + name + rb")")
@@ -102,10 +109,13 @@ class _Scanner:
                 self._in_payload = False
                 return Span(start, self._offset, len(self._skeleton))
             elif len(self._buffer) - self._position >= 9:
-                raise Problem(finding("payload-markup", name=self._element, offset=self._offset))
+                line, offset = self._line_at(self._offset), self._offset
+                cause = finding("payload-markup", line=line, name=self._element, offset=offset)
+                raise Problem(cause)
             else:
                 break
-        raise Problem(finding("file-truncated", path=f"{self._element} at byte {start:,}"))
+        place = f"{self._element} at byte {start:,}"
+        raise Problem(finding("file-truncated", line=self._line_at(start), path=place))
 
     def _pass(self, closer: bytes) -> None:
         closed = self._seek(closer)

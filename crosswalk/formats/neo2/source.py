@@ -31,7 +31,8 @@ class Source:
         if self.wide:
             self._file = closing.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
             self._narrow(self.wide)
-        found = scan((lambda: self._file.read(CHUNK)) if self.wide else self._hashed, element)
+        read = (lambda: self._file.read(CHUNK)) if self.wide else self._hashed
+        found = scan(read, element, self.line_at)
         self.skeleton, self.spans = found.skeleton, found.spans
         self.sha256 = self._digest.hexdigest()
 
@@ -45,6 +46,9 @@ class Source:
             yield chunk
         if self._stat() != self._stamp:
             raise Problem(finding("source-changed"))
+
+    def line_at(self, offset: int) -> int:
+        return 1 + sum(chunk.count(b"\n") for chunk in self.chunks(0, offset))
 
     def skeleton_as_written(self) -> bytes:
         return self.skeleton.decode().encode(self.wide) if self.wide else self.skeleton
