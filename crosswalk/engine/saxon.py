@@ -43,7 +43,7 @@ def processor() -> Any:
     with contextlib.nullcontext() if readable(here) == here else contextlib.chdir("/"):
         saxon = saxonche.PySaxonProcessor(license=False)
     saxon.set_configuration_property(_FEATURE + "allowedProtocols", "none")
-    # Loop lifting is a third of the time to compile neo2-to-neo3, which runs no faster.
+    # Loop lifting is a tenth of the time to compile neo2-to-neo3, which runs no faster.
     saxon.set_configuration_property(_FEATURE + "optimizationLevel", "-l")
     # Java's parser stops at 100 levels, 200 attributes and so on. crosswalk.limits applies instead.
     for limit in _PARSER_LIMITS:
