@@ -77,10 +77,10 @@ def floor(source: Path) -> float:
     seconds = 0.0
     for path in source.iterdir():
         data = path.read_bytes()
-        text = data[: data.index(b"</ComponentData>")].rpartition(b">")[2]
+        text = data[: data.index(b"</ComponentData>")].rpartition(b">")[2].replace(b"\n", b"")
         start = time.perf_counter()
         hashlib.sha256(data)
-        hashlib.sha512(pybase64.b64decode(text))
+        hashlib.sha512(pybase64.b64decode(text, validate=True))
         seconds += time.perf_counter() - start
     return seconds
 

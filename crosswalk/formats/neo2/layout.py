@@ -26,6 +26,7 @@ _LETTER = re.compile(rb"[A-Za-z0-9+/=]")
 _MARGIN = 128
 """The last lines of a buffer are read one by one, since a payload's last line is different."""
 _LONGEST_COMMENT = 1 << 24
+_SHORT_GAP = 4
 
 
 class Run(NamedTuple):
@@ -114,14 +115,11 @@ class Decoder:
         for place, byte in enumerate(run.gap, start + run.width):
             if self._buffer[place:end:stride].count(byte) != lines:
                 return b""
-        block: bytes | memoryview = memoryview(self._buffer)[start:end]
-        if run.gap.strip():
-            block = bytes(block).replace(run.gap, b"")
         try:
-            data = pybase64.b64decode(block)
+            data = _decoded(memoryview(self._buffer)[start:end], run)
         except binascii.Error:
             return b""
-        # The decoder skips what is not base64, so a full yield proves that every letter was.
+        # What is not base64 may be skipped, so a full yield proves that every letter was.
         if len(data) * 4 != lines * run.width * 3:
             return b""
         self._position = end
@@ -186,6 +184,16 @@ class Decoder:
         if whole.endswith(b"="):
             self.ending = whole[-4:]
         return binascii.a2b_base64(whole)
+
+
+def _decoded(lines: memoryview, run: Run) -> bytes:
+    """pybase64 uses SIMD only on pure base64, so it pays to delete short gaps, column by column."""
+    if len(run.gap) > _SHORT_GAP:
+        return pybase64.b64decode(bytes(lines).replace(run.gap, b"") if run.gap.strip() else lines)
+    letters = bytearray(lines)
+    for stride in range(run.width + len(run.gap), run.width, -1):
+        del letters[run.width :: stride]
+    return pybase64.b64decode(letters, validate=True)
 
 
 def encode(data: Iterable[bytes], runs: Iterable[Run], ending: bytes = b"") -> Iterator[bytes]:
