@@ -14,6 +14,7 @@ from crosswalk.resources import Library
 
 _STEP = r"(?:\.\.|[^\W\d][\w.:-]*|\*)(?:\[[^\[\]]*\])*"
 _ELEMENTS = re.compile(rf"(?:\$[\w-]+/)?(?:{_STEP}/)*(?!\.){_STEP}")
+_MEANT_AS_XPATH = re.compile(r"=?\s*xpath\s*\(", re.IGNORECASE)
 _CODE_USE = re.compile(r"""cw:code(-of)?\(\s*['"]([^'"]+)['"]""")
 
 
@@ -50,6 +51,8 @@ class Expressions:
         own = f"$settings({literal('defaults.' + node.decl.name)})"
         if row.computed_default:
             return f"({self._checked(row, row.computed_default)})[1] ! ({own}, .)[1]"
+        if _MEANT_AS_XPATH.match(row.default):
+            raise row.refuse("row-xpath", cause=row.default)
         return f"({own}, {literal(row.default)})[1]"
 
     def entries(self, node: Node) -> str:

@@ -16,7 +16,6 @@ from crosswalk.sheets import Cells, as_typed, read_sheet
 
 COLUMNS = ("target", "source", "via", "default", "basis")
 _CALL = re.compile(r"([\w/.-]+)\s*(?:\((.*)\))?", re.DOTALL)
-_MEANT_AS_XPATH = re.compile(r"=?\s*xpath\s*\(", re.IGNORECASE)
 _PIECE = re.compile(r"""'[^']*'|"[^"]*"|.""", re.DOTALL)
 
 Place = tuple[Path, int]
@@ -124,10 +123,7 @@ def _row(path: Path, number: int, cells: Cells, under: str) -> Row:
             raise UsageError(finding("row-xpath", file=path, row=number, cause=step))
         calls.append(Call(call[1], call[2] or ""))
     default, basis = cells.get("default", ""), cells.get("basis", "")
-    row = Row(path, number, target, cells["source"], tuple(calls), default, basis)
-    if _MEANT_AS_XPATH.match(default) and not row.computed_default:  # or it would be taken as text
-        raise row.refuse("row-xpath", cause=default)
-    return row
+    return Row(path, number, target, cells["source"], tuple(calls), default, basis)
 
 
 def _split(via: str) -> list[str]:
