@@ -7,13 +7,12 @@ import re
 
 from crosswalk.findings import Problem, finding
 
-_WIDE_STARTS = {
-    "utf-32-le": rb"(\xff\xfe\0\0|[<\s]\0\0\0)",
-    "utf-32-be": rb"(\0\0\xfe\xff|\0\0\0[<\s])",
-    "utf-16-le": rb"(\xff\xfe|[<\s]\0)",
-    "utf-16-be": rb"(\xfe\xff|\0[<\s])",
-}
-_WIDE_START = re.compile(b"|".join(_WIDE_STARTS.values()))
+_WIDE_STARTS = (
+    (re.compile(rb"\xff\xfe\0\0|[<\s]\0\0\0"), "utf-32-le"),
+    (re.compile(rb"\0\0\xfe\xff|\0\0\0[<\s]"), "utf-32-be"),
+    (re.compile(rb"\xff\xfe|[<\s]\0"), "utf-16-le"),
+    (re.compile(rb"\xfe\xff|\0[<\s]"), "utf-16-be"),
+)
 _KOREAN_LABEL = re.compile(r"euc.?kr|ks.?c|ks.?x|949|uhc|korean", re.IGNORECASE)
 # These two are slow to compile, and seldom needed.
 _HANGUL = "[가-힣]{2}"
@@ -22,8 +21,7 @@ _EAST_ASIAN = "[\u1100-\u11ff\u3000-\ud7a3]"
 
 def wide_encoding(head: bytes) -> str | None:
     """The UTF-16 or UTF-32 codec of a file that begins with `head`, if it is one of those."""
-    start = _WIDE_START.match(head)
-    return list(_WIDE_STARTS)[start.lastindex - 1] if start and start.lastindex else None
+    return next((codec for start, codec in _WIDE_STARTS if start.match(head)), None)
 
 
 def decode(data: bytes, label: str | None = None) -> tuple[str, str]:

@@ -5,15 +5,15 @@ from __future__ import annotations
 import hashlib
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
-from crosswalk.findings import Problem
+from crosswalk.findings import Problem, finding
 from crosswalk.formats.neo2.layout import Decoder, NotBase64
 from crosswalk.formats.neo2.record import Layouts
 from crosswalk.formats.neo2.scanner import Span
 from crosswalk.formats.neo2.source import Source
 from crosswalk.item import Context, Item, Payload
 from crosswalk.names import Names
+from crosswalk.paths import path_of
 from crosswalk.xmlio import Element
 
 LINK = "forContentsSeeElement"
@@ -52,13 +52,12 @@ class Embedded:
         try:
             yield from decoder or Decoder(self._text(), lambda run: None, self._text)
         except NotBase64 as error:
-            context, name = self._reading.context, file_name(self.element)
+            name, path = file_name(self.element), path_of(self.element)
             code = "payload-not-base64" if error.found else "payload-incomplete"
             found = error.found.decode("utf-8", "replace")
             details = {"name": name, "offset": f"{error.offset:,}", "found": repr(found)}
             line = self._reading.source.line_at(self.span.start + error.offset)
-            cause = replace(context.finding(code, self.element, **details), line=line)
-            raise Problem(cause) from None
+            raise Problem(finding(code, line=line, path=path, **details)) from None
 
     def digest(self) -> bytes:
         digest = hashlib.sha256()
@@ -119,7 +118,7 @@ class Reading:
         path = self._names.claim(folder, _with_extension(name, element))
         self._item.payloads[key] = _Decoded(name, path, self.embedded[holder])
         self._item.links[element] = key
-        if self.keys.setdefault(holder, key) == key and len(self.embedded) > 1:
+        if self.keys.setdefault(holder, key) == key:
             self._by_extent.setdefault(_fact(holder, "SourceFileExtent"), []).append(holder)
 
     def _adopt_twin(self, holder: Element) -> bool:

@@ -120,6 +120,6 @@ class _Lines:
 
     def _lines_in(self, payloads: int) -> int:
         for span in self._source.spans[len(self._lines_before) - 1 : payloads]:
-            lines = sum(chunk.count(b"\n") for chunk in self._source.chunks(span.start, span.end))
+            lines = self._source.line_breaks(span.start, span.end)
             self._lines_before.append(self._lines_before[-1] + lines)
         return self._lines_before[payloads]

@@ -47,8 +47,11 @@ class Source:
         if self._stat() != self._stamp:
             raise Problem(finding("source-changed"))
 
+    def line_breaks(self, start: int, end: int) -> int:
+        return sum(chunk.count(b"\n") for chunk in self.chunks(start, end))
+
     def line_at(self, offset: int) -> int:
-        return 1 + sum(chunk.count(b"\n") for chunk in self.chunks(0, offset))
+        return 1 + self.line_breaks(0, offset)
 
     def skeleton_as_written(self) -> bytes:
         return self.skeleton.decode().encode(self.wide) if self.wide else self.skeleton
