@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from crosswalk.api import convert, restore, validate
     from crosswalk.batch.summary import Summary
-    from crosswalk.findings import Finding, Problem, UsageError
-    from crosswalk.results import Result, Values
+    from crosswalk.core.findings import Finding, Problem, UsageError
+    from crosswalk.core.results import Result, Values
 
 __all__ = [
     "Finding",
@@ -22,12 +22,12 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Finding": "findings",
-    "Problem": "findings",
-    "Result": "results",
+    "Finding": "core.findings",
+    "Problem": "core.findings",
+    "Result": "core.results",
     "Summary": "batch.summary",
-    "UsageError": "findings",
-    "Values": "results",
+    "UsageError": "core.findings",
+    "Values": "core.results",
     "convert": "api",
     "restore": "api",
     "validate": "api",

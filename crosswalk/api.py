@@ -15,9 +15,9 @@ from crosswalk.batch.orders import Runner, Task, Verb
 
 if TYPE_CHECKING:
     from crosswalk.batch.summary import Summary
-    from crosswalk.findings import Language
-    from crosswalk.results import Result
-    from crosswalk.settings import Options
+    from crosswalk.core.findings import Language
+    from crosswalk.core.results import Result
+    from crosswalk.core.settings import Options
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 Inputs: TypeAlias = AnyPath | Iterable[AnyPath]
@@ -66,8 +66,8 @@ def restore(inputs: Inputs, output: AnyPath, **keywords: Unpack[Keywords]) -> Su
 
 
 def options_from(keywords: Keywords) -> Options:
-    from crosswalk.resources import Library
-    from crosswalk.settings import Options, read_settings
+    from crosswalk.core.resources import Library
+    from crosswalk.core.settings import Options, read_settings
 
     settings, allow = _path(keywords.get("settings")), keywords.get("allow", ())
     return Options(
@@ -113,7 +113,7 @@ def _check(given: Keywords) -> None:
     )
     for name, met, known in demands:
         if not met:
-            from crosswalk.findings import UsageError, finding
+            from crosswalk.core.findings import UsageError, finding
 
             raise UsageError(finding("option-wrong", name=name, value=given.get(name), known=known))
 
@@ -137,7 +137,7 @@ def _as_path(path: AnyPath) -> Path:
     try:
         os.fsencode(path)
     except UnicodeEncodeError:
-        from crosswalk.names import on_disk
+        from crosswalk.io.names import on_disk
 
         return Path(on_disk(os.fspath(path)))
     return Path(path)

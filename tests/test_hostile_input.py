@@ -8,7 +8,7 @@ import zipfile
 
 import pytest
 
-from crosswalk import limits
+from crosswalk.core import limits
 from tests.support import FIXTURES, converted, entries, write_zip
 from tests.support.neo2 import MODIFIED, RECORD, changed
 

@@ -11,8 +11,8 @@ import xmlschema
 from lxml import etree
 
 import crosswalk
+from crosswalk.core.resources import DATA
 from crosswalk.formats.neo3 import zipping
-from crosswalk.resources import DATA
 from tests.support import (
     FIXTURES,
     bare,

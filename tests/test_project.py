@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from crosswalk.findings import catalogue
+from crosswalk.core.findings import catalogue
 from tools import findings_page
 
 ROOT = Path(__file__).parent.parent

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
+from crosswalk.core.resources import Library
 from crosswalk.engine.rules import broken_rules
-from crosswalk.resources import Library
 
 SAME = {
     "ref,among(/top/list/item/@id)": "ref,. = /top/list/item/@id",

@@ -12,11 +12,11 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from lxml import etree
 
-from crosswalk.findings import Problem
+from crosswalk.core.findings import Problem
+from crosswalk.core.item import CHUNK
 from crosswalk.formats.neo2.layout import Decoder, NotBase64, encode
 from crosswalk.formats.neo2.scanner import scan
 from crosswalk.formats.neo2.source import Source
-from crosswalk.item import CHUNK
 
 GAPS = [
     "\n",

@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
+from crosswalk.core.findings import UsageError
+from crosswalk.core.item import Context, Item, Job
+from crosswalk.core.resources import Library
+from crosswalk.core.settings import Options
 from crosswalk.engine.ledger import account
 from crosswalk.engine.transform import Table, apply, review
-from crosswalk.findings import UsageError
-from crosswalk.item import Context, Item, Job
-from crosswalk.resources import Library
-from crosswalk.settings import Options
 
 XSD = '<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">{}</xs:schema>'
 MANY = 'minOccurs="0" maxOccurs="unbounded"'

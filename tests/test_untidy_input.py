@@ -6,9 +6,9 @@ import re
 import pytest
 
 import crosswalk
-from crosswalk.decoding import decode
+from crosswalk.core.resources import DATA
 from crosswalk.formats.neo3.reader import DATES
-from crosswalk.resources import DATA
+from crosswalk.io.decoding import decode
 from tests.support import (
     bare,
     codes,

@@ -1,9 +1,9 @@
-"""Writes docs/findings.md from crosswalk/messages/findings.csv. A test keeps the two in step."""
+"""Writes docs/findings.md from crosswalk/messages/findings/. A test keeps the two in step."""
 
 import re
 from pathlib import Path
 
-from crosswalk.findings import catalogue
+from crosswalk.core.findings import catalogue
 
 PAGE = Path(__file__).parent.parent / "docs" / "findings.md"
 HEAD = """\
@@ -13,7 +13,7 @@ Codes are stable. An error fails its item, `--allow CODE` lowers it to a warning
 raises warnings to errors. No option lets through an input that cannot be read, or an output that
 is not valid. An error marked * is only a warning in `convert`, which can work around it.
 
-`python tools/findings_page.py` makes this page from `crosswalk/messages/findings.csv`, which also
+`python tools/findings_page.py` makes this page from `crosswalk/messages/findings/`, which also
 has the Korean texts.
 
 | code | level | message | what to do |

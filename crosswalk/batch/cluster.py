@@ -11,7 +11,7 @@ from typing import Any
 
 from crosswalk.batch.orders import Lost, Order, Reply, Task
 from crosswalk.batch.remote import Load, dismiss, work_on
-from crosswalk.findings import Problem, UsageError, finding
+from crosswalk.core.findings import Problem, UsageError, finding
 
 _CONNECT_SECONDS = 10
 _BUNDLE = 16

@@ -17,9 +17,9 @@ from crosswalk.batch.preflight import check_options, check_routes
 from crosswalk.batch.run import Progress
 from crosswalk.batch.summary import Summary
 from crosswalk.batch.writing import Writing
-from crosswalk.findings import Finding, Problem, UsageError, finding
+from crosswalk.core.findings import Finding, Problem, UsageError, finding
 from crosswalk.formats.base import Format
-from crosswalk.names import readable
+from crosswalk.io.names import readable
 from crosswalk.report import jsonl
 
 
@@ -41,7 +41,7 @@ def _target(task: Task, inputs: dict[Path, Path], output: Path) -> Format | None
     """The built-in tables are known to be sound. A user's own are tried before any work."""
     if task.verb != "convert":
         return None
-    from crosswalk.pipeline.routes import target_format
+    from crosswalk.mapping.routes import target_format
 
     library = task.options.library
     target = target_format(library, task.to)

@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crosswalk.batch.scratch import scratch
-from crosswalk.findings import Finding, UsageError, finding
+from crosswalk.core.findings import Finding, UsageError, finding
+from crosswalk.core.item import Job
 from crosswalk.formats import built_in
-from crosswalk.item import Job
-from crosswalk.names import readable, safe_name
-from crosswalk.output import WORK_FOLDER
-from crosswalk.pipeline.work import cause_of
-from crosswalk.xmlio import peek
+from crosswalk.io.names import readable, safe_name
+from crosswalk.io.output import WORK_FOLDER
+from crosswalk.io.xmlio import peek
+from crosswalk.verbs.work import cause_of
 
 _MUST_READ = (".xml", ".neo", ".neo3")
 _OWN_REPORTS = "crosswalk-report."

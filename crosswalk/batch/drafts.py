@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from crosswalk.output import WORK_FOLDER, Output
+from crosswalk.io.output import WORK_FOLDER, Output
 
 
 def drafts_in(folder: Path) -> Path:

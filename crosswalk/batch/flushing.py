@@ -8,7 +8,7 @@ from pathlib import Path
 
 from crosswalk.batch.drafts import drafts_in
 from crosswalk.batch.orders import Lost, Outcome, Reply
-from crosswalk.pipeline.work import cause_of
+from crosswalk.verbs.work import cause_of
 
 _THREADS = 8
 """A file system commits flushes that come together as one."""

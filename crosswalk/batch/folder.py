@@ -18,9 +18,9 @@ from pathlib import Path
 from crosswalk.batch.drafts import drafts_in
 from crosswalk.batch.journal import Journal, Written
 from crosswalk.batch.stamps import beginning, output_stamp
-from crosswalk.findings import Finding, Problem, UsageError, finding
-from crosswalk.names import on_disk, readable, safe_name
-from crosswalk.output import WORK_FOLDER
+from crosswalk.core.findings import Finding, Problem, UsageError, finding
+from crosswalk.io.names import on_disk, readable, safe_name
+from crosswalk.io.output import WORK_FOLDER
 
 _JOURNAL = "journal.sqlite"
 _SET_ASIDE = f"{WORK_FOLDER}/set-aside"

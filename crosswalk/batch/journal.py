@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crosswalk.batch.orders import Line
-from crosswalk.findings import UsageError, finding
-from crosswalk.names import fold
+from crosswalk.core.findings import UsageError, finding
+from crosswalk.io.names import fold
 
 VERSION = 1
 

@@ -6,11 +6,11 @@ import sqlite3
 from dataclasses import replace
 
 from crosswalk.batch.orders import Line
-from crosswalk.findings import Finding, Language, finding
-from crosswalk.item import Job
-from crosswalk.pipeline.work import cause_of, source_of
+from crosswalk.core.findings import Finding, Language, finding
+from crosswalk.core.item import Job
+from crosswalk.core.results import Result
 from crosswalk.report import jsonl
-from crosswalk.results import Result
+from crosswalk.verbs.work import cause_of, source_of
 
 
 def packed(result: Result, lang: Language) -> Line:

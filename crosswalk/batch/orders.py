@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol, TypeAlias
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from crosswalk.findings import UsageError
-    from crosswalk.item import Job
-    from crosswalk.results import Status
-    from crosswalk.settings import Options
+    from crosswalk.core.findings import UsageError
+    from crosswalk.core.item import Job
+    from crosswalk.core.results import Status
+    from crosswalk.core.settings import Options
 
 Verb: TypeAlias = Literal["convert", "validate", "restore"]
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from crosswalk.batch.drafts import Drafts
 from crosswalk.batch.lines import cause, packed, unfinished
 from crosswalk.batch.orders import Order, Outcome, Reply, Task
-from crosswalk.findings import UsageError
-from crosswalk.item import Job
-from crosswalk.results import Result
+from crosswalk.core.findings import UsageError
+from crosswalk.core.item import Job
+from crosswalk.core.results import Result
 from crosswalk.turns import pause
 
 
@@ -27,14 +27,14 @@ def perform(task: Task, job: Job, kind: type[Drafts] = Drafts) -> Reply:
 
 def _result(task: Task, job: Job, drafts: Drafts) -> Result:
     if task.verb == "convert":
-        from crosswalk.pipeline.convert import convert_item
+        from crosswalk.verbs.convert import convert_item
 
         return convert_item(job, task.to, task.options, drafts)
     if task.verb == "restore":
-        from crosswalk.pipeline.restore import restore_item
+        from crosswalk.verbs.restore import restore_item
 
         return restore_item(job, task.options, drafts)
-    from crosswalk.pipeline.validate import validate_item
+    from crosswalk.verbs.validate import validate_item
 
     return validate_item(job, task.options)
 

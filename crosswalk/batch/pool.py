@@ -13,7 +13,7 @@ from crosswalk.batch.orders import Lost, Order, Reply, Task, Verb
 
 if TYPE_CHECKING:
     from crosswalk.batch.flushing import Flusher
-    from crosswalk.item import Job
+    from crosswalk.core.item import Job
 
 _BYTES_PER_TIMEOUT = 50 * 2**20
 """An item gets the time limit once, and once more for each so many of its bytes."""
@@ -96,7 +96,7 @@ class Pool:
         self._news.clear()
         self._taken_at = self._clock
         if self._failure:
-            from crosswalk.findings import Problem, finding
+            from crosswalk.core.findings import Problem, finding
 
             raise Problem(finding("worker-unstartable", cause=self._failure))
         replies = [self._replies.popleft() for _ in range(len(self._replies))]

@@ -8,17 +8,17 @@ from collections.abc import Iterable, Iterator
 from lxml import etree
 
 from crosswalk.batch.discovery import Found, Remark
-from crosswalk.findings import Problem, UsageError, catalogue, finding
+from crosswalk.core.findings import Problem, UsageError, catalogue, finding
+from crosswalk.core.settings import Options
 from crosswalk.formats import HUB, built_in
 from crosswalk.formats.base import Format
-from crosswalk.names import readable
-from crosswalk.settings import Options
+from crosswalk.io.names import readable
 
 
 def check_options(options: Options) -> None:
     check_names(options)
     if options.library.mappings or options.library.schemas:
-        from crosswalk.pipeline.inventory import refuse_ignored
+        from crosswalk.mapping.inventory import refuse_ignored
 
         refuse_ignored(options)
     if options.sign_key or options.sign_cert or options.trust:
@@ -56,7 +56,7 @@ def _variants(names: set[str]) -> list[Format]:
 
 
 def _legs(source: Format, goal: Format, options: Options) -> Iterator[tuple[Format, Format]]:
-    from crosswalk.pipeline.routes import direct_table
+    from crosswalk.mapping.routes import direct_table
 
     yield source, goal
     if not direct_table(options.library, source, goal):
@@ -66,7 +66,7 @@ def _legs(source: Format, goal: Format, options: Options) -> Iterator[tuple[Form
 def _compile(source: Format, goal: Format, options: Options) -> None:
     from crosswalk.engine.schema import load_schema
     from crosswalk.engine.transform import stylesheet_of
-    from crosswalk.pipeline.routes import next_table
+    from crosswalk.mapping.routes import next_table
 
     table = None
     with contextlib.suppress(Problem):  # a missing route fails only the items that need it

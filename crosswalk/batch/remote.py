@@ -10,9 +10,9 @@ import threading
 
 from crosswalk.batch.orders import Order, Reply, Task
 from crosswalk.batch.pool import Pool
-from crosswalk.findings import UsageError, finding
-from crosswalk.output import WORK_FOLDER
-from crosswalk.resources import Library
+from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.resources import Library
+from crosswalk.io.output import WORK_FOLDER
 
 _pools: dict[int, tuple[str, Pool]] = {}
 """By thread: the run that it last served, and its worker."""

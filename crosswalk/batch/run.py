@@ -12,10 +12,10 @@ from crosswalk.batch.lines import packed, unfinished, unpacked
 from crosswalk.batch.orders import Line, Lost, Order, Outcome, Reply, Runner, Task
 from crosswalk.batch.stamps import Sources, Stamp
 from crosswalk.batch.store import Store
-from crosswalk.findings import Finding, UsageError, finding
-from crosswalk.item import Job
-from crosswalk.names import readable
-from crosswalk.results import Result, Status
+from crosswalk.core.findings import Finding, UsageError, finding
+from crosswalk.core.item import Job
+from crosswalk.core.results import Result, Status
+from crosswalk.io.names import readable
 
 Progress = Callable[[Result], None]
 

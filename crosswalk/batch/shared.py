@@ -13,11 +13,11 @@ from crosswalk.batch.folder import Folder
 from crosswalk.batch.lines import cause, unpacked
 from crosswalk.batch.store import Rereadable
 from crosswalk.batch.writing import Writing
-from crosswalk.findings import Finding, Problem, UsageError, finding
+from crosswalk.core.findings import Finding, Problem, UsageError, finding
+from crosswalk.core.results import Result
 from crosswalk.formats.base import Format
-from crosswalk.names import readable
+from crosswalk.io.names import readable
 from crosswalk.report import REPORT_FILES, jsonl, write_reports
-from crosswalk.results import Result
 
 
 def refuse_foreign_reports(folder: Folder) -> None:

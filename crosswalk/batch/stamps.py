@@ -11,8 +11,8 @@ from collections.abc import Iterator, Mapping, Set
 from pathlib import Path
 from typing import NamedTuple
 
-from crosswalk.item import Job
-from crosswalk.settings import Options
+from crosswalk.core.item import Job
+from crosswalk.core.settings import Options
 
 _BEGINNING = 8
 _NO_BEARING = ("lang", "key_password", "receipts", "started")

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 
 from crosswalk.batch.orders import Line
 from crosswalk.batch.scratch import scratch
+from crosswalk.core.results import Result, Status
 from crosswalk.report.jsonl import result_of
-from crosswalk.results import Result, Status
 
 _SCHEMA = """
 CREATE TABLE lines (

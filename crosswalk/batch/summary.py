@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from crosswalk.results import Result, Status
+from crosswalk.core.results import Result, Status
 
 
 @dataclass(frozen=True)

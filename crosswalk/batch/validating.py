@@ -15,10 +15,10 @@ from crosswalk.batch.preflight import check_options
 from crosswalk.batch.run import Progress, Run
 from crosswalk.batch.store import Rereadable, Store
 from crosswalk.batch.summary import Summary
-from crosswalk.findings import Problem, UsageError
+from crosswalk.core.findings import Problem, UsageError
+from crosswalk.core.results import Result
 from crosswalk.formats import built_in
 from crosswalk.formats.base import Format
-from crosswalk.results import Result
 
 
 def read_all(paths: list[Path], task: Task, runner: Runner, progress: Progress | None) -> Summary:

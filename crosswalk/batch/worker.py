@@ -36,11 +36,11 @@ def main(verb: str) -> None:
 
 def _warm_up(verb: str) -> None:
     """Load what the first item will need, while the run is still finding it."""
-    from crosswalk.findings import catalogue
+    from crosswalk.core.findings import catalogue
     from crosswalk.formats import built_in
 
     importlib.import_module("crosswalk.batch.perform")
-    importlib.import_module(f"crosswalk.pipeline.{verb}")
+    importlib.import_module(f"crosswalk.verbs.{verb}")
     built_in()
     catalogue()
     if verb == "convert":

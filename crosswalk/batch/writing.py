@@ -11,9 +11,9 @@ from crosswalk.batch.naming import Register
 from crosswalk.batch.orders import Line, Outcome, Runner, Task
 from crosswalk.batch.run import Done, Progress, Run, Ticket
 from crosswalk.batch.stamps import Stamp, options_stamp
-from crosswalk.findings import Finding, Problem, finding
-from crosswalk.names import readable
-from crosswalk.pipeline.work import source_of
+from crosswalk.core.findings import Finding, Problem, finding
+from crosswalk.io.names import readable
+from crosswalk.verbs.work import source_of
 
 _ONE_RUN_ONLY = ("output-altered", "output-outdated")
 

@@ -6,10 +6,10 @@ from collections import Counter
 
 from crosswalk.batch.summary import Summary
 from crosswalk.cli.console import Console
-from crosswalk.findings import Finding, Level
-from crosswalk.names import readable
-from crosswalk.results import Result
-from crosswalk.texts import text
+from crosswalk.core.findings import Finding, Level
+from crosswalk.core.results import Result
+from crosswalk.core.texts import text
+from crosswalk.io.names import readable
 
 _PRINTED = {"error": 20, "warning": 10, "info": 0}
 """Findings printed by a run that writes a report, which holds them all."""

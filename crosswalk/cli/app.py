@@ -11,9 +11,9 @@ import typer
 from crosswalk.cli import mapping, runs, show
 from crosswalk.cli.console import Console, tolerate_any_encoding
 from crosswalk.cli.options import Lang
-from crosswalk.findings import Language, UsageError
-from crosswalk.texts import system_language, text
-from crosswalk.version import VERSION
+from crosswalk.core.findings import Language, UsageError
+from crosswalk.core.texts import system_language, text
+from crosswalk.core.version import VERSION
 
 
 def _print_version(asked: bool) -> None:
@@ -78,7 +78,7 @@ def run() -> None:
     except KeyboardInterrupt:
         sys.exit(130)
     except Exception as error:
-        from crosswalk.pipeline.work import cause_of
+        from crosswalk.verbs.work import cause_of
 
         errors, cause = Console(lang, sys.stderr), cause_of(error)
         errors.finding("", cause)

@@ -9,9 +9,9 @@ import sys
 from collections.abc import Callable
 from typing import TextIO
 
-from crosswalk.findings import Finding, Language, catalogue
-from crosswalk.names import readable
-from crosswalk.texts import place_of, text, visible
+from crosswalk.core.findings import Finding, Language, catalogue
+from crosswalk.core.texts import place_of, text, visible
+from crosswalk.io.names import readable
 
 
 def tolerate_any_encoding() -> None:

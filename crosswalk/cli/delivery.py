@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 from crosswalk.cli.console import Console, stop_writing
-from crosswalk.findings import Language, UsageError, finding
-from crosswalk.names import readable
+from crosswalk.core.findings import Language, UsageError, finding
+from crosswalk.io.names import readable
 
 _MARKS = (b'<meta name="generator" content="Crosswalk">', b"<!-- Compiled by Crosswalk")
 

@@ -13,9 +13,9 @@ from crosswalk.api import options_from
 from crosswalk.cli import options as o
 from crosswalk.cli.console import Console
 from crosswalk.cli.delivery import deliver
-from crosswalk.names import readable
-from crosswalk.resources import DATA
-from crosswalk.texts import text
+from crosswalk.core.resources import DATA
+from crosswalk.core.texts import text
+from crosswalk.io.names import readable
 
 _LEVELS = ("info", "warning", "error")
 _PAGE = Path("crosswalk-mappings.html")
@@ -27,8 +27,8 @@ def list_(
     allow: o.Allow = None,
     lang: o.Lang = "en",
 ) -> None:
-    from crosswalk.mapping.routes import routes
-    from crosswalk.pipeline.inventory import uses
+    from crosswalk.mapping.inventory import uses
+    from crosswalk.mapping.listing import routes
 
     library = o.checked(mappings=mappings, schemas=schemas, allow=allow or ()).library
     console = Console(lang)
@@ -62,7 +62,7 @@ def check(
     from crosswalk.batch.preflight import check_names
     from crosswalk.mapping.check import check as check_tables
     from crosswalk.mapping.choice import uses_named
-    from crosswalk.pipeline.inventory import uses
+    from crosswalk.mapping.inventory import uses
 
     options = options_from({"mappings": mappings, "schemas": schemas, "allow": allow or ()})
     check_names(options)

@@ -1,4 +1,4 @@
-"""The options that several commands share. Their help stands in messages/texts.csv."""
+"""The options that several commands share. Their help stands in messages/texts/."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal, Unpack
@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Literal, Unpack
 from typer import Argument, Option
 
 from crosswalk.api import Keywords, options_from
-from crosswalk.findings import Language
+from crosswalk.core.findings import Language
 
 if TYPE_CHECKING:
-    from crosswalk.settings import Options
+    from crosswalk.core.settings import Options
 
 Inputs = Annotated[list[Path], Argument(metavar="INPUT", readable=False)]
 Folder = Annotated[Path, Option("-o", "--output", metavar="DIR")]

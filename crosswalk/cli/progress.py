@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from crosswalk.cli.console import Console
-from crosswalk.results import Status
-from crosswalk.texts import text
+from crosswalk.core.results import Status
+from crosswalk.core.texts import text
 
 
 @contextmanager

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from crosswalk.cli.console import Console
-from crosswalk.findings import Language
-from crosswalk.show.trace import Passage, Spot
-from crosswalk.show.tree import Branch
-from crosswalk.show.view import View
-from crosswalk.texts import text
+from crosswalk.core.findings import Language
+from crosswalk.core.texts import text
+from crosswalk.verbs.show.trace import Passage, Spot
+from crosswalk.verbs.show.tree import Branch
+from crosswalk.verbs.show.view import View
 
 _DEEPEST_INDENT = 30
 

@@ -15,9 +15,9 @@ from crosswalk.cli import options as o
 from crosswalk.cli.account import Account
 from crosswalk.cli.console import Console
 from crosswalk.cli.progress import progress_line
-from crosswalk.findings import Language, UsageError
-from crosswalk.results import Result
-from crosswalk.texts import text, visible
+from crosswalk.core.findings import Language, UsageError
+from crosswalk.core.results import Result
+from crosswalk.core.texts import text, visible
 
 
 def convert(

@@ -10,12 +10,12 @@ import typer
 from crosswalk.cli import options as o
 from crosswalk.cli.console import Console
 from crosswalk.cli.delivery import deliver
-from crosswalk.findings import finding
-from crosswalk.names import readable
+from crosswalk.core.findings import finding
+from crosswalk.io.names import readable
 
 if TYPE_CHECKING:
-    from crosswalk.settings import Options
-    from crosswalk.show.view import View
+    from crosswalk.core.settings import Options
+    from crosswalk.verbs.show.view import View
 
 _RECORDS_ON_A_PAGE = 100
 
@@ -32,7 +32,7 @@ def show(
     allow: o.Allow = None,
     lang: o.Lang = "en",
 ) -> None:
-    from crosswalk.show import views
+    from crosswalk.verbs.show import views
 
     options = o.checked(
         trust=trust or (),
@@ -65,7 +65,7 @@ def _print(views: "Iterable[View]", trace: bool, console: Console) -> set[bool]:
 
 
 def _write(views: "Iterable[View]", page: Path, options: "Options", console: Console) -> set[bool]:
-    from crosswalk.pages import render
+    from crosswalk.io.pages import render
 
     first = list(islice(views, _RECORDS_ON_A_PAGE + 1))
     shown, more = first[:_RECORDS_ON_A_PAGE], len(first) > _RECORDS_ON_A_PAGE

@@ -10,8 +10,8 @@ import re
 import zlib
 from typing import NamedTuple
 
-from crosswalk.paths import text_of
-from crosswalk.xmlio import Element, local_name
+from crosswalk.core.paths import text_of
+from crosswalk.io.xmlio import Element, local_name
 
 _ANCHOR = re.compile(r"([^\W\d][\w.-]*)(?:@(\S+))? (\d{1,9})/(\d{1,9}) ([0-9a-f]{8})")
 

@@ -7,12 +7,12 @@ from __future__ import annotations
 
 from lxml import etree
 
+from crosswalk.core.item import PAYLOAD
+from crosswalk.core.paths import Value, text_of
 from crosswalk.engine.anchors import Anchors
 from crosswalk.engine.ledger import CARRIED, Leg
-from crosswalk.item import PAYLOAD
-from crosswalk.paths import Value, text_of
+from crosswalk.io.xmlio import Element, local_name, tag_of
 from crosswalk.turns import pause
-from crosswalk.xmlio import Element, local_name, tag_of
 
 VERSION = "1"
 _LONGEST_PATH = 400

@@ -6,9 +6,9 @@ import functools
 import re
 import unicodedata
 
-from crosswalk.findings import UsageError, finding
-from crosswalk.resources import Library
-from crosswalk.sheets import as_typed, read_sheet
+from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.resources import Library
+from crosswalk.io.sheets import as_typed, read_sheet
 
 
 def key(code: str) -> str:

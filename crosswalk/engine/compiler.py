@@ -10,6 +10,8 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup, escape
 
+from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.resources import DATA, Library
 from crosswalk.engine.expressions import Expressions, literal
 from crosswalk.engine.functions import needed_by
 from crosswalk.engine.model import Model
@@ -18,9 +20,7 @@ from crosswalk.engine.program import Program, Writes
 from crosswalk.engine.schema import Schema, load_schema
 from crosswalk.engine.table import Row, read_table
 from crosswalk.engine.twins import templates_of
-from crosswalk.findings import UsageError, finding
-from crosswalk.resources import DATA, Library
-from crosswalk.xmlio import ENGINE, namespace_of
+from crosswalk.io.xmlio import ENGINE, namespace_of
 
 _DECLARED = re.compile(r'<xs:(?:element|attribute) name="([^"]+)"')
 _FUNCTIONS_HERE = "<!-- functions -->"

@@ -8,7 +8,7 @@ from lxml import etree
 
 from crosswalk.engine.model import Content
 from crosswalk.engine.schema import Schema
-from crosswalk.xmlio import Element, tag_of
+from crosswalk.io.xmlio import Element, tag_of
 
 
 class Conformer:

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
+from crosswalk.core.resources import Library
 from crosswalk.engine import xpath
 from crosswalk.engine.codes import code_table
 from crosswalk.engine.functions import function_names
 from crosswalk.engine.plan import GROUPINGS, Node
 from crosswalk.engine.table import Call, Row
-from crosswalk.resources import Library
 
 _STEP = r"(?:\.\.|[^\W\d][\w.:-]*|\*)(?:\[[^\[\]]*\])*"
 _ELEMENTS = re.compile(rf"(?:\$[\w-]+/)?(?:{_STEP}/)*(?!\.){_STEP}")

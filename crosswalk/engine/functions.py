@@ -7,7 +7,7 @@ import re
 
 from lxml import etree
 
-from crosswalk.resources import DATA
+from crosswalk.core.resources import DATA
 
 _USE = re.compile(r"cw:([\w-]+)")
 

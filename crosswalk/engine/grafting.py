@@ -6,12 +6,12 @@ from typing import Literal
 
 from lxml import etree
 
+from crosswalk.core.paths import Step, Value, text_of
 from crosswalk.engine.ledger import Leg
 from crosswalk.engine.model import Content
 from crosswalk.engine.schema import Schema
 from crosswalk.engine.trace import remove
-from crosswalk.paths import Step, Value, text_of
-from crosswalk.xmlio import Element, tag_of
+from crosswalk.io.xmlio import Element, tag_of
 
 Outcome = Literal["placed", "overruled", "off-schema"]
 

@@ -6,13 +6,13 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from crosswalk.core.item import PAYLOAD, Item
+from crosswalk.core.paths import Paths, Value, text_of
+from crosswalk.core.results import Values
 from crosswalk.engine.model import LABEL
 from crosswalk.engine.program import Program
 from crosswalk.engine.trace import Move
-from crosswalk.item import PAYLOAD, Item
-from crosswalk.paths import Paths, Value, text_of
-from crosswalk.results import Values
-from crosswalk.xmlio import CW, Element, local_name, tag_of
+from crosswalk.io.xmlio import CW, Element, local_name, tag_of
 
 CARRIED = "{urn:crosswalk:carried}"
 _XSI = "{http://www.w3.org/2001/XMLSchema-instance}"

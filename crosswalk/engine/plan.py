@@ -9,7 +9,7 @@ from typing import Literal
 
 from crosswalk.engine.model import LABEL, Content, Decl, Model
 from crosswalk.engine.table import Call, Row
-from crosswalk.xmlio import CW
+from crosswalk.io.xmlio import CW
 
 Slot = Literal["element", "attribute", "text", "variable", "origin", "used"]
 Kind = Literal["container", "value", "copy", "carry"]

@@ -6,15 +6,15 @@ from collections.abc import Callable, Collection
 
 from lxml import etree
 
+from crosswalk.core.findings import Problem, finding
+from crosswalk.core.paths import Step, steps_of, text_of
 from crosswalk.engine.anchors import Anchors
 from crosswalk.engine.carry import VERSION
 from crosswalk.engine.grafting import Grafter
 from crosswalk.engine.ledger import CARRIED, Leg
 from crosswalk.engine.schema import Schema
 from crosswalk.engine.trace import Move
-from crosswalk.findings import Problem, finding
-from crosswalk.paths import Step, steps_of, text_of
-from crosswalk.xmlio import CW, Element, local_name
+from crosswalk.io.xmlio import CW, Element, local_name
 
 
 def carried_record(root: Element, family: str) -> Element | None:

@@ -10,12 +10,12 @@ from typing import TypeAlias
 
 from lxml import etree
 
+from crosswalk.core.findings import UsageError, catalogue, finding
+from crosswalk.core.resources import Library
 from crosswalk.engine.codes import code_table, key
 from crosswalk.engine.schema import Fault, load_schema
-from crosswalk.findings import UsageError, catalogue, finding
-from crosswalk.resources import Library
-from crosswalk.sheets import read_sheet
-from crosswalk.xmlio import Element, local_name, namespace_of, tag_of
+from crosswalk.io.sheets import read_sheet
+from crosswalk.io.xmlio import Element, local_name, namespace_of, tag_of
 
 _MOST_PER_RULE = 20
 _ACROSS = re.compile(r"(among|distinct)\((.*)\)", re.DOTALL)

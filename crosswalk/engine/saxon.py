@@ -13,12 +13,13 @@ from typing import Any
 
 from lxml import etree
 
-from crosswalk import limits, xmlio
+from crosswalk.core import limits
+from crosswalk.core.findings import Problem, finding
 from crosswalk.engine.program import Program
-from crosswalk.findings import Problem, finding
-from crosswalk.names import readable
+from crosswalk.io import xmlio
+from crosswalk.io.names import readable
+from crosswalk.io.xmlio import Element
 from crosswalk.turns import pause
-from crosswalk.xmlio import Element
 
 _FEATURE = "http://saxon.sf.net/feature/"
 _PARSER_LIMITS = (
@@ -45,7 +46,7 @@ def processor() -> Any:
     saxon.set_configuration_property(_FEATURE + "allowedProtocols", "none")
     # Loop lifting is a tenth of the time to compile neo2-to-neo3, which runs no faster.
     saxon.set_configuration_property(_FEATURE + "optimizationLevel", "-l")
-    # Java's parser stops at 100 levels, 200 attributes and so on. crosswalk.limits applies instead.
+    # Java's parser stops at 100 levels, 200 attributes and so on. Our own limits apply instead.
     for limit in _PARSER_LIMITS:
         saxon.set_configuration_property(f"{_FEATURE}parserProperty?uri=jdk.xml.{limit}", "0")
     return saxon

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 
 from lxml import etree
 
-from crosswalk import xmlio
+from crosswalk.core.findings import Problem, UsageError, finding
+from crosswalk.core.resources import Library
 from crosswalk.engine.model import Content, Decl, Model
-from crosswalk.findings import Problem, UsageError, finding
-from crosswalk.resources import Library
-from crosswalk.xmlio import Element, local_name, tag_of
+from crosswalk.io import xmlio
+from crosswalk.io.xmlio import Element, local_name, tag_of
 
 _MOST_FAULTS = 100
 

@@ -10,9 +10,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from crosswalk.findings import UsageError, finding
-from crosswalk.resources import Library
-from crosswalk.sheets import Cells, as_typed, read_sheet
+from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.resources import Library
+from crosswalk.io.sheets import Cells, as_typed, read_sheet
 
 COLUMNS = ("target", "source", "via", "default", "basis")
 _CALL = re.compile(r"([\w/.-]+)\s*(?:\((.*)\))?", re.DOTALL)

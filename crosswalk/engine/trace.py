@@ -8,10 +8,10 @@ from typing import TypeAlias
 
 from lxml import etree
 
+from crosswalk.core.item import PAYLOAD
+from crosswalk.core.paths import Value
 from crosswalk.engine.program import Program
-from crosswalk.item import PAYLOAD
-from crosswalk.paths import Value
-from crosswalk.xmlio import CW, Element
+from crosswalk.io.xmlio import CW, Element
 
 _TRACE = CW + "t"
 

@@ -8,6 +8,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from crosswalk.core.findings import Finding
+from crosswalk.core.item import Context, Item
+from crosswalk.core.paths import Paths, text_of
+from crosswalk.core.resources import Library
 from crosswalk.engine.anchors import Anchors
 from crosswalk.engine.carry import carry
 from crosswalk.engine.codes import lost_zeros
@@ -17,10 +21,6 @@ from crosswalk.engine.put_back import Returner, carried_record, mark_origins
 from crosswalk.engine.saxon import Stylesheet
 from crosswalk.engine.schema import load_schema
 from crosswalk.engine.trace import Move, read_trace, remove
-from crosswalk.findings import Finding
-from crosswalk.item import Context, Item
-from crosswalk.paths import Paths, text_of
-from crosswalk.resources import Library
 from crosswalk.turns import pause
 
 

@@ -15,8 +15,8 @@ from urllib.request import OpenerDirector
 import xmlschema
 from xmlschema.validators import XsdAnyElement, XsdGroup
 
+from crosswalk.core.findings import UsageError, finding
 from crosswalk.engine.model import LABEL, Content, Decl, Model
-from crosswalk.findings import UsageError, finding
 
 _NOTES = "{urn:crosswalk:schema}"
 _XSD = "http://www.w3.org/2001/XMLSchema"

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from crosswalk import xmlio
-from crosswalk.item import Context, Item, Job
-from crosswalk.output import Output
-from crosswalk.results import Result
-from crosswalk.settings import Options
-from crosswalk.xmlio import Element
+from crosswalk.core.item import Context, Item, Job
+from crosswalk.core.results import Result
+from crosswalk.core.settings import Options
+from crosswalk.io import xmlio
+from crosswalk.io.output import Output
+from crosswalk.io.xmlio import Element
 
 
 class Writer:

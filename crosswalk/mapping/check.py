@@ -7,18 +7,18 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from crosswalk.core.findings import Finding, UsageError, finding
+from crosswalk.core.resources import Library
 from crosswalk.engine.codes import code_table
 from crosswalk.engine.model import LABEL, Model
 from crosswalk.engine.plan import Node, arrange
 from crosswalk.engine.schema import load_schema
 from crosswalk.engine.table import read_table
-from crosswalk.findings import Finding, UsageError, finding
 from crosswalk.mapping.draft import draft_of
+from crosswalk.mapping.inventory import Use, ignored, is_edited, uses
 from crosswalk.mapping.places import Place, path_to
 from crosswalk.mapping.survey import Survey, misplaced
 from crosswalk.mapping.unread import unread
-from crosswalk.pipeline.inventory import Use, ignored, is_edited, uses
-from crosswalk.resources import Library
 
 _NAMED_IN_BRIEF = 6
 

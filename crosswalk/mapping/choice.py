@@ -5,10 +5,10 @@ from __future__ import annotations
 import difflib
 import re
 
-from crosswalk.findings import UsageError, finding
-from crosswalk.pipeline.inventory import Use, uses
-from crosswalk.pipeline.routes import spelt
-from crosswalk.resources import Library
+from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.resources import Library
+from crosswalk.mapping.inventory import Use, uses
+from crosswalk.mapping.routes import spelt
 
 
 def uses_named(library: Library, name: str) -> list[Use]:

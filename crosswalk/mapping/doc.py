@@ -6,17 +6,17 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from crosswalk.core.resources import Library
+from crosswalk.core.settings import Options
 from crosswalk.engine.model import Model
 from crosswalk.engine.plan import Node, arrange
 from crosswalk.engine.schema import load_schema
 from crosswalk.engine.table import read_table
+from crosswalk.io.pages import render
+from crosswalk.io.sheets import Cells, read_sheet
+from crosswalk.mapping.inventory import Use, uses
+from crosswalk.mapping.listing import routes
 from crosswalk.mapping.places import descendants
-from crosswalk.mapping.routes import routes
-from crosswalk.pages import render
-from crosswalk.pipeline.inventory import Use, uses
-from crosswalk.resources import Library
-from crosswalk.settings import Options
-from crosswalk.sheets import Cells, read_sheet
 
 
 @dataclass(frozen=True)

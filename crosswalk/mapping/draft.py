@@ -8,12 +8,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from crosswalk.core.findings import Finding, UsageError
+from crosswalk.core.resources import Library
 from crosswalk.engine.compiler import compile_rows
 from crosswalk.engine.saxon import Stylesheet
 from crosswalk.engine.table import Place, Row, read_table
 from crosswalk.engine.transform import Table, stylesheet_of
-from crosswalk.findings import Finding, UsageError
-from crosswalk.resources import Library
 
 _ANYTHING = "$settings('')"
 """A source that gives nothing, and to whose type Saxon has no objection wherever it is used."""

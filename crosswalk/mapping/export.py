@@ -7,8 +7,8 @@ import io
 from collections.abc import Iterator
 from pathlib import Path
 
-from crosswalk.resources import DATA, TABLE_SUFFIXES
-from crosswalk.sheets import EXCEL_ENCODING
+from crosswalk.core.resources import DATA, TABLE_SUFFIXES
+from crosswalk.io.sheets import EXCEL_ENCODING
 
 _WIDEST = 70
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from crosswalk.engine.model import LABEL, Decl, Model
-from crosswalk.xmlio import namespace_of
+from crosswalk.io.xmlio import namespace_of
 
 Place: TypeAlias = tuple[Decl, ...]
 """An element or attribute, after as many of its ancestors as are known."""

@@ -13,8 +13,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from crosswalk.engine.model import Decl, Model
+from crosswalk.io.xmlio import namespace_of
 from crosswalk.mapping.places import Place, attributes, children, descendants
-from crosswalk.xmlio import namespace_of
 
 Places: TypeAlias = set[Place] | None
 

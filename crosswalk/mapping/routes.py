@@ -1,43 +1,75 @@
-"""Every route between two formats, with the tables along it."""
+"""Which tables lead from one format to another: a direct one if there is one, else through NEO3."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+import functools
 
-from crosswalk.formats import HUB
-from crosswalk.pipeline.inventory import Use, uses
-from crosswalk.resources import Library
-
-
-class Route(NamedTuple):
-    source: str
-    target: str
-    legs: tuple[tuple[str, ...], ...]
-    """One leg, or two through the hub. Each has the tables among which the variant decides."""
-    only: str = ""
-    """The variants that take this route, where the rest of the family takes another."""
+from crosswalk.core.findings import Problem, UsageError, finding
+from crosswalk.core.resources import DATA, Library
+from crosswalk.engine.transform import Table
+from crosswalk.formats import HUB, built_in
+from crosswalk.formats.base import Format
 
 
-def routes(library: Library) -> Iterator[Route]:
-    """The variants of a family are listed as one, unless their routes differ in kind."""
-    direct: dict[tuple[str, str], list[Use]] = {}
-    for use in uses(library):
-        direct.setdefault((use.source.family, use.target.family), []).append(use)
-    for source in sorted({source for source, _ in direct}):
-        inward = direct.get((source, HUB), [])
-        for target in sorted({target for _, target in direct}):
-            own, outward = direct.get((source, target), []), direct.get((HUB, target), [])
-            served = {use.source for use in own}
-            others = [use for use in inward if use.source not in served]
-            if own:
-                names = ", ".join(sorted(one.name for one in served)) if others else ""
-                yield Route(source, target, (_tables(own),), names)
-            if others and outward:
-                yield Route(source, target, (_tables(others), _tables(outward)))
-            elif source == target == HUB and not own:
-                yield Route(source, target, ())
+@functools.lru_cache(maxsize=8)
+def formats(library: Library) -> dict[str, Format]:
+    """The built-in formats, and each XML target that has a table `...-to-NAME` and a schema."""
+    known = dict(built_in())
+    taken = {spelt(name) for one in known.values() for name in (one.name, one.family)}
+    for table in library.tables():
+        name = table.partition("-to-")[2]
+        if name and name not in taken:
+            known[name] = Format(name, _schema_of(library, name))
+    return known
 
 
-def _tables(among: list[Use]) -> tuple[str, ...]:
-    return tuple(sorted({use.table.path.stem for use in among}))
+def target_format(library: Library, name: str) -> Format:
+    known = _targets(library)
+    if name not in known:
+        raise UsageError(finding("format-unknown", name=name, known=", ".join(known)))
+    return known[name]
+
+
+@functools.lru_cache(maxsize=8)
+def _targets(library: Library) -> dict[str, Format]:
+    """A variant to which no table leads, such as a transfer's start file, is only ever read."""
+    ends = {table.partition("-to-")[2] for table in library.tables()}
+    return {
+        name: form
+        for name, form in formats(library).items()
+        if name == form.family or ends & {spelt(name), form.family}
+    }
+
+
+@functools.lru_cache(maxsize=1024)
+def direct_table(library: Library, source: Format, target: Format) -> Table | None:
+    """`snu-article-to-neo3` serves one profile, and `snu-to-neo3` those that have no such table."""
+    for start in dict.fromkeys((source.name, source.family)):
+        for end in dict.fromkeys((target.name, target.family)):
+            if path := library.table(f"{spelt(start)}-to-{spelt(end)}"):
+                return Table(path, source.schema, target.schema, target.name, target.spent)
+    return None
+
+
+def next_table(library: Library, source: Format, target: Format) -> Table:
+    """The next table on the way. It leads to the target, or else to the hub."""
+    hub = built_in()[HUB]
+    table = direct_table(library, source, target)
+    if table is None and source is not hub:
+        table = direct_table(library, source, hub)
+    if table is None:
+        raise Problem(finding("route-missing", source=source.name, target=target.name))
+    return table
+
+
+def spelt(name: str) -> str:
+    """A format's name as it stands in a table's."""
+    return name.replace(":", "-")
+
+
+def _schema_of(library: Library, name: str) -> str:
+    """`NAME/NAME.xsd`, or `NAME.xsd`, or the only schema in the folder `NAME`."""
+    for folder in filter(None, (library.schemas, DATA / "schemas")):
+        if len(found := list((folder / name).glob("*.xsd"))) == 1:
+            return f"{name}/{found[0].name}"
+    return f"{name}/{name}.xsd"

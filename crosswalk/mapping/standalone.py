@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from xml.sax.saxutils import quoteattr
 
+from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.resources import Library
 from crosswalk.engine.expressions import literal
 from crosswalk.engine.saxon import Stylesheet
 from crosswalk.engine.transform import program_of
-from crosswalk.findings import UsageError, finding
 from crosswalk.mapping.choice import name_of
-from crosswalk.pipeline.inventory import Use
-from crosswalk.resources import Library
+from crosswalk.mapping.inventory import Use
 
 
 def stylesheet(library: Library, chosen: Sequence[Use], settings: Mapping[str, str]) -> str:

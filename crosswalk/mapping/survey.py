@@ -6,10 +6,10 @@ import difflib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from crosswalk.core.findings import Finding
 from crosswalk.engine.model import Model
 from crosswalk.engine.plan import Node
 from crosswalk.engine.table import Row
-from crosswalk.findings import Finding
 from crosswalk.mapping.places import Place, attributes, children, descendants, path_to, step_to
 from crosswalk.mapping.reach import Places, Reach, Schema, Step
 

@@ -12,16 +12,16 @@ from collections.abc import Callable, Iterator
 
 from lxml import etree
 
+from crosswalk.core.findings import Problem
+from crosswalk.core.item import Item
+from crosswalk.core.paths import Value
 from crosswalk.engine.ledger import Leg
 from crosswalk.engine.model import Content
 from crosswalk.engine.saxon import Stylesheet
 from crosswalk.engine.trace import read_trace
-from crosswalk.findings import Problem
-from crosswalk.item import Item
+from crosswalk.io.xmlio import Element
 from crosswalk.mapping.places import Place, attributes, children
 from crosswalk.mapping.survey import Survey
-from crosswalk.paths import Value
-from crosswalk.xmlio import Element
 
 _SAMPLES = {"dateTime": "2020-01-02T03:04:05", "date": "2020-01-02", "boolean": "true"}
 _ANY_TEXT = "20200102"

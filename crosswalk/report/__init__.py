@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from crosswalk.output import Output
-from crosswalk.pages import render
+from crosswalk.core.results import Result
+from crosswalk.core.settings import Options
+from crosswalk.io.output import Output
+from crosswalk.io.pages import render
 from crosswalk.report.spreadsheet import Spreadsheet, part_name
 from crosswalk.report.tally import Tally
-from crosswalk.results import Result
-from crosswalk.settings import Options
 
 PAGE = "crosswalk-report.html"
 REPORT_FILES = ("crosswalk-report.jsonl", PAGE, part_name(1))

@@ -5,9 +5,9 @@ from __future__ import annotations
 import json
 import re
 
-from crosswalk.findings import Finding, Language
-from crosswalk.names import readable
-from crosswalk.results import Result, Values
+from crosswalk.core.findings import Finding, Language
+from crosswalk.core.results import Result, Values
+from crosswalk.io.names import readable
 
 NAME = "crosswalk-report.jsonl"
 VERSION = 1

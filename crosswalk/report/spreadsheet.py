@@ -7,11 +7,11 @@ import csv
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 
-from crosswalk.findings import Language, catalogue
-from crosswalk.output import Output
-from crosswalk.results import Result
-from crosswalk.sheets import EXCEL_ENCODING, guarded
-from crosswalk.texts import text, visible
+from crosswalk.core.findings import Language, catalogue
+from crosswalk.core.results import Result
+from crosswalk.core.texts import text, visible
+from crosswalk.io.output import Output
+from crosswalk.io.sheets import EXCEL_ENCODING, guarded
 
 SHEET_ROWS = 1_048_576
 _COLUMNS = ("source", "status", "level", "code", "message", "file", "line", "path", "advice")

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, field
 
-from crosswalk.findings import Finding, Language, Level, catalogue
-from crosswalk.results import Result, Status
+from crosswalk.core.findings import Finding, Language, Level, catalogue
+from crosswalk.core.results import Result, Status
 
 _LEVELS = ("error", "warning", "info")
 _MESSAGES = 12

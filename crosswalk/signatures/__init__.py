@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from crosswalk.findings import UsageError, finding
-from crosswalk.settings import Options
+from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.settings import Options
 
 if TYPE_CHECKING:
     from crosswalk.signatures.keys import Signer

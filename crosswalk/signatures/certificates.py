@@ -14,9 +14,9 @@ from cryptography.hazmat.primitives.asymmetric.types import CertificatePublicKey
 from cryptography.hazmat.primitives.serialization import Encoding, pkcs7
 from cryptography.x509 import Certificate
 
-from crosswalk.findings import UsageError, finding
-from crosswalk.names import readable
-from crosswalk.xmlio import as_xml_text
+from crosswalk.core.findings import UsageError, finding
+from crosswalk.io.names import readable
+from crosswalk.io.xmlio import as_xml_text
 
 LARGEST_FILE = 1 << 22
 """Far more than a key, or a bundle of all public authorities."""

@@ -8,8 +8,8 @@ from datetime import UTC, datetime, timedelta, timezone
 
 from cryptography.x509 import Certificate
 
-from crosswalk.findings import Finding, finding
-from crosswalk.settings import Options
+from crosswalk.core.findings import Finding, finding
+from crosswalk.core.settings import Options
 from crosswalk.signatures.certificates import facts, issuer, subject, valid_at
 from crosswalk.signatures.keys import Signer
 from crosswalk.signatures.trust import anchor_of, anchors

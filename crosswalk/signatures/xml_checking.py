@@ -19,10 +19,11 @@ from signxml.algorithms import (
 from signxml.exceptions import InvalidDigest, SignXMLException
 from signxml.verifier import SignatureConfiguration, XMLVerifier
 
-from crosswalk import limits, xmlio
+from crosswalk.core import limits
+from crosswalk.io import xmlio
+from crosswalk.io.xmlio import Element
 from crosswalk.signatures import certificates
 from crosswalk.signatures.xml_signing import DS
-from crosswalk.xmlio import Element
 
 _MOST_SIGNERS = 16
 _METHODS = frozenset(one for one in SignatureMethod if "HMAC" not in one.name)

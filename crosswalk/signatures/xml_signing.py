@@ -13,9 +13,9 @@ from collections.abc import Mapping
 from cryptography.hazmat.primitives.asymmetric import ec, utils
 from lxml import etree
 
+from crosswalk.io.xmlio import Element
 from crosswalk.signatures.certificates import der
 from crosswalk.signatures.keys import Signer
-from crosswalk.xmlio import Element
 
 NAMESPACE = "http://www.w3.org/2000/09/xmldsig#"
 DS = f"{{{NAMESPACE}}}"

@@ -12,8 +12,8 @@ from crosswalk import UsageError
 from crosswalk.batch import cluster
 from crosswalk.batch.orders import Task
 from crosswalk.batch.remote import Load, work_on
-from crosswalk.resources import Library
-from crosswalk.settings import Options
+from crosswalk.core.resources import Library
+from crosswalk.core.settings import Options
 from tests.batch.holdings import (
     convert,
     ended,

@@ -11,10 +11,10 @@ import pytest
 import crosswalk
 from crosswalk import Problem
 from crosswalk.batch import discovery
-from crosswalk.findings import finding
+from crosswalk.core.findings import finding
+from crosswalk.core.item import Job
+from crosswalk.core.resources import DATA
 from crosswalk.formats import built_in
-from crosswalk.item import Job
-from crosswalk.resources import DATA
 from tests.batch.holdings import (
     RECORD,
     all_codes,

@@ -9,9 +9,9 @@ import pytest
 import crosswalk
 from crosswalk import UsageError
 from crosswalk.batch.stamps import Sources, options_stamp
-from crosswalk.findings import finding
-from crosswalk.item import Job
-from crosswalk.settings import Options
+from crosswalk.core.findings import finding
+from crosswalk.core.item import Job
+from crosswalk.core.settings import Options
 from tests.batch.holdings import (
     RECORD,
     ROOT,

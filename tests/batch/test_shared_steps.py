@@ -7,7 +7,7 @@ import pytest
 
 import crosswalk
 from crosswalk import Problem, Result
-from crosswalk.findings import finding
+from crosswalk.core.findings import finding
 from crosswalk.formats import built_in
 from crosswalk.report import jsonl
 from tests.batch.holdings import (

@@ -8,7 +8,7 @@ import pytest
 
 import crosswalk
 from crosswalk import UsageError
-from crosswalk.findings import finding
+from crosswalk.core.findings import finding
 from crosswalk.formats import built_in
 from tests.batch.holdings import convert, holdings, numbered, written
 from tests.support import FIXTURES

@@ -7,8 +7,8 @@ import re
 
 from lxml import etree
 
+from crosswalk.core.resources import DATA
 from crosswalk.formats.cards.filenames import KINDS
-from crosswalk.resources import DATA
 from tests.support.generate import any_text, generate, model_of
 
 STAMP = "20200518093000"

@@ -7,7 +7,7 @@ import xmlschema
 from lxml import etree
 
 import crosswalk
-from crosswalk.resources import DATA
+from crosswalk.core.resources import DATA
 from tests.cards.support import CARDS, STAMP, TRANSFER, convert, copy, edit, faults, file, label
 from tests.support import bare, codes, values_by_path
 

@@ -6,7 +6,7 @@ import tracemalloc
 import pytest
 from lxml import etree
 
-from crosswalk import limits
+from crosswalk.core import limits
 from crosswalk.formats.catalog import harvest as splitting
 from tests.catalog.support import (
     HARVEST,

@@ -7,8 +7,8 @@ import pytest
 from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
 from cryptography.hazmat.primitives.serialization import Encoding, pkcs7
 
-from crosswalk.findings import UsageError
-from crosswalk.settings import Options
+from crosswalk.core.findings import UsageError
+from crosswalk.core.settings import Options
 from crosswalk.signatures import preflight, signer_of
 from tests.signatures.pki import Identity, authority, identity
 from tests.support import FIXTURES, codes, convert_one, converted

@@ -12,10 +12,10 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec, padding, rsa, utils
 from lxml import etree
 
+from crosswalk.core.item import Context, Job
+from crosswalk.core.settings import Options
 from crosswalk.formats.neo2.source import Source
 from crosswalk.formats.neo2.verifying import check_blocks
-from crosswalk.item import Context, Job
-from crosswalk.settings import Options
 from tests.signatures.pki import authority, identity, said
 from tests.support import (
     bare,

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from cryptography import x509
 
-from crosswalk.settings import Options
+from crosswalk.core.settings import Options
 from crosswalk.signatures import certificates
 from crosswalk.signatures.standing import of_checked
 from crosswalk.signatures.trust import anchor_of

@@ -2,8 +2,8 @@
 
 from lxml import etree
 
+from crosswalk.core.resources import Library
 from crosswalk.engine.schema import load_schema
-from crosswalk.resources import Library
 
 _WORDS = [
     "가람천",

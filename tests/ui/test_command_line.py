@@ -11,10 +11,10 @@ import pytest
 
 from crosswalk.cli.account import Account
 from crosswalk.cli.console import Console
-from crosswalk.findings import finding
-from crosswalk.results import Result
-from crosswalk.texts import system_language, table
-from crosswalk.version import VERSION
+from crosswalk.core.findings import finding
+from crosswalk.core.results import Result
+from crosswalk.core.texts import system_language, table
+from crosswalk.core.version import VERSION
 from tests.support import FIXTURES
 
 RECORD = FIXTURES / "neo2" / "record.neo"

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 from lxml import etree, html
 
+from crosswalk.core.resources import DATA, Library
 from crosswalk.engine.schema import load_schema
 from crosswalk.mapping.choice import uses_named
-from crosswalk.resources import DATA, Library
 from tests.support import FIXTURES, bare, converted, entries, metadata, values_by_path
 
 RECORD = FIXTURES / "neo2" / "record.neo"

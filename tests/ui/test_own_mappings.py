@@ -10,15 +10,15 @@ import pytest
 from lxml import etree
 
 import crosswalk
+from crosswalk.core.resources import DATA, Library
 from crosswalk.engine.codes import code_table
 from crosswalk.engine.saxon import Stylesheet
 from crosswalk.engine.table import read_table
 from crosswalk.engine.transform import program_of
+from crosswalk.io.sheets import read_sheet
 from crosswalk.mapping.choice import uses_named
 from crosswalk.mapping.export import export
-from crosswalk.pipeline.inventory import ignored
-from crosswalk.resources import DATA, Library
-from crosswalk.sheets import read_sheet
+from crosswalk.mapping.inventory import ignored
 from tests.support import FIXTURES, codes, convert_one, converted, entries, metadata, validate_one
 
 RECORD = FIXTURES / "neo2" / "record.neo"

@@ -4,11 +4,11 @@ import tracemalloc
 import pytest
 from lxml import html
 
-from crosswalk.findings import finding
-from crosswalk.output import Output
+from crosswalk.core.findings import finding
+from crosswalk.core.results import Result, Values
+from crosswalk.core.settings import Options
+from crosswalk.io.output import Output
 from crosswalk.report import spreadsheet, write_reports
-from crosswalk.results import Result, Values
-from crosswalk.settings import Options
 from tests.support import FIXTURES, convert_one
 
 

@@ -6,8 +6,8 @@ from xml.sax.saxutils import escape
 import pytest
 from lxml import html
 
-from crosswalk.settings import Options
-from crosswalk.show import views
+from crosswalk.core.settings import Options
+from crosswalk.verbs.show import views
 from tests.support import FIXTURES, convert_one, converted
 
 RECORD = FIXTURES / "neo2" / "record.neo"

@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from crosswalk.findings import finding
+from crosswalk.core.findings import finding
+from crosswalk.core.item import Context, Item, Job
+from crosswalk.core.results import Halt, Result
+from crosswalk.core.settings import Options
 from crosswalk.formats.base import Format
 from crosswalk.formats.cards import filenames, jobs, reader, spelling
 from crosswalk.formats.cards.assembly import assemble
 from crosswalk.formats.cards.filenames import DOCUMENT, FOLDER, KINDS, NOTICES, PART, START
 from crosswalk.formats.cards.receipts import write_receipts
 from crosswalk.formats.cards.writer import CardWriter
-from crosswalk.item import Context, Item, Job
-from crosswalk.names import readable
-from crosswalk.output import Output
-from crosswalk.results import Halt, Result
-from crosswalk.settings import Options
-from crosswalk.xmlio import Head
+from crosswalk.io.names import readable
+from crosswalk.io.output import Output
+from crosswalk.io.xmlio import Head
 
 _SUBTYPES = {
     "메모보고": "memo",

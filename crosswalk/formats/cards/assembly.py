@@ -8,7 +8,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 
-from crosswalk import xmlio
+from crosswalk.core.results import Result
+from crosswalk.core.settings import Options
 from crosswalk.formats.cards import spelling
 from crosswalk.formats.cards.facts import PARTS, Facts
 from crosswalk.formats.cards.filenames import (
@@ -25,10 +26,9 @@ from crosswalk.formats.cards.filenames import (
 )
 from crosswalk.formats.cards.notices import exchange
 from crosswalk.formats.cards.writer import NO_DEPARTMENT, Share
-from crosswalk.output import Output
-from crosswalk.results import Result
-from crosswalk.settings import Options
-from crosswalk.xmlio import Element
+from crosswalk.io import xmlio
+from crosswalk.io.output import Output
+from crosswalk.io.xmlio import Element
 
 _PERIOD = ("period_from_dt", "period_to_dt")
 

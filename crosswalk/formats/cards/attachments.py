@@ -14,10 +14,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from crosswalk.core.item import Context, FilePayload, Item
 from crosswalk.formats.cards.filenames import key
-from crosswalk.item import Context, FilePayload, Item
-from crosswalk.names import readable, safe_name
-from crosswalk.xmlio import Element
+from crosswalk.io.names import readable, safe_name
+from crosswalk.io.xmlio import Element
 
 _ELEMENTS = (
     *("attach_info", "attach_info_sub"),

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from lxml import etree
 
-from crosswalk.xmlio import CW, Element, local_name
+from crosswalk.io.xmlio import CW, Element, local_name
 
 Facts: TypeAlias = dict[str, str]
 """The first value of each element name in a document."""

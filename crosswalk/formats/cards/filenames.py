@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from crosswalk.names import fold, safe_name
+from crosswalk.io.names import fold, safe_name
 
 FOLDER = "folder"
 DOCUMENT = "document"

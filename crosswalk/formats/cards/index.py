@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from crosswalk.findings import Problem
+from crosswalk.core.findings import Problem
 from crosswalk.formats.cards import filenames, spelling
 from crosswalk.formats.cards.facts import Facts, facts_of, records_in
 from crosswalk.formats.cards.filenames import END, FOLDER, KINDS, RECEIPTS, START, FileName, key
-from crosswalk.names import readable
-from crosswalk.xmlio import peek
+from crosswalk.io.names import readable
+from crosswalk.io.xmlio import peek
 
 _TABLES = """
     PRAGMA journal_mode = OFF;

@@ -10,7 +10,8 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from crosswalk.findings import Finding, Problem, finding
+from crosswalk.core.findings import Finding, Problem, finding
+from crosswalk.core.item import Job
 from crosswalk.formats.cards import filenames, spelling
 from crosswalk.formats.cards.attachments import files_in
 from crosswalk.formats.cards.facts import Facts, Joined, parts_of
@@ -18,10 +19,9 @@ from crosswalk.formats.cards.filenames import DOCUMENT, FOLDER, FRAME, KINDS, PA
 from crosswalk.formats.cards.index import Entry, Index
 from crosswalk.formats.cards.receipts import ticket
 from crosswalk.formats.cards.transfer import Checked, Transfer
-from crosswalk.item import Job
-from crosswalk.names import on_disk, readable, safe_name
-from crosswalk.output import WORK_FOLDER
-from crosswalk.xmlio import peek
+from crosswalk.io.names import on_disk, readable, safe_name
+from crosswalk.io.output import WORK_FOLDER
+from crosswalk.io.xmlio import peek
 
 _OF_THE_CARD = ("card-repeated", "card-misnamed", "folder-unknown")
 _MOST_STRAYS = 1000

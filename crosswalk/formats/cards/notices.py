@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from lxml import etree
 
-from crosswalk.xmlio import Element, as_xml_text
+from crosswalk.io.xmlio import Element, as_xml_text
 
 Fields: TypeAlias = Iterable[tuple[str, "str | Fields"]]
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 from lxml import etree
 
-from crosswalk.findings import Finding, Problem, finding
+from crosswalk.core.findings import Finding, Problem, finding
+from crosswalk.core.item import Context, FilePayload, Item
 from crosswalk.formats import dates
 from crosswalk.formats.cards import attachments, spelling
 from crosswalk.formats.cards.facts import Facts, Joined, facts_of, parts_of, records_in, show
 from crosswalk.formats.cards.filenames import FOLDER, KINDS, NOTICES, PART
-from crosswalk.item import Context, FilePayload, Item
-from crosswalk.names import readable
-from crosswalk.xmlio import Element, local_name
+from crosswalk.io.names import readable
+from crosswalk.io.xmlio import Element, local_name
 
 KEPT = "source/"
 """Where a package keeps the start file of the transfer that it came in."""

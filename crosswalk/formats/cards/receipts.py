@@ -11,16 +11,16 @@ from pathlib import Path
 
 from lxml import etree
 
-from crosswalk import xmlio
-from crosswalk.findings import Finding, Language, Problem, finding
+from crosswalk.core.findings import Finding, Language, Problem, finding
+from crosswalk.core.results import Result
 from crosswalk.formats.cards import filenames
 from crosswalk.formats.cards.filenames import ACCEPT, FAULT, KINDS, RECEIPTS, RETURN
 from crosswalk.formats.cards.notices import Fields, exchange
 from crosswalk.formats.cards.transfer import Transfer
-from crosswalk.names import on_disk, readable
-from crosswalk.output import WORK_FOLDER, Output
-from crosswalk.results import Result
-from crosswalk.xmlio import Element
+from crosswalk.io import xmlio
+from crosswalk.io.names import on_disk, readable
+from crosswalk.io.output import WORK_FOLDER, Output
+from crosswalk.io.xmlio import Element
 
 _MARK = " Crosswalk "
 """A comment in each receipt. Only files that have it are ever replaced."""

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from lxml import etree
 
-from crosswalk import xmlio
-from crosswalk.findings import Finding, finding
+from crosswalk.core.findings import Finding, finding
 from crosswalk.formats import dates
 from crosswalk.formats.cards.filenames import ACCEPT, DOCUMENT, FAULT, FOLDER_END, RETURN, START
-from crosswalk.xmlio import Element, Head, local_name, tag_of
+from crosswalk.io import xmlio
+from crosswalk.io.xmlio import Element, Head, local_name, tag_of
 
 BODY = "Identifier"
 """The element that holds everything in a card."""

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from crosswalk.findings import Finding, Problem, finding
+from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.formats import dates
 from crosswalk.formats.cards import spelling
 from crosswalk.formats.cards.facts import facts_of
@@ -26,7 +26,7 @@ from crosswalk.formats.cards.filenames import (
     key,
 )
 from crosswalk.formats.cards.index import Entry, Index
-from crosswalk.xmlio import Element
+from crosswalk.io.xmlio import Element
 
 
 @dataclass

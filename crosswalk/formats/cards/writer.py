@@ -8,16 +8,17 @@ from dataclasses import asdict, dataclass, replace
 
 from lxml import etree
 
-from crosswalk import limits, xmlio
+from crosswalk.core import limits
+from crosswalk.core.item import Context, Item, Payload
 from crosswalk.formats.base import Writer
 from crosswalk.formats.cards import attachments, filenames, spelling
 from crosswalk.formats.cards.facts import Facts, facts_of, parts_of
 from crosswalk.formats.cards.filenames import DOCUMENT, END, FOLDER, PART, START, FileName, key
 from crosswalk.formats.cards.reader import KEPT
-from crosswalk.item import Context, Item, Payload
-from crosswalk.names import on_disk, safe_name
-from crosswalk.output import WORK_FOLDER, Output, flushed
-from crosswalk.xmlio import Element
+from crosswalk.io import xmlio
+from crosswalk.io.names import on_disk, safe_name
+from crosswalk.io.output import WORK_FOLDER, Output, flushed
+from crosswalk.io.xmlio import Element
 
 NO_DEPARTMENT = "0000000"
 

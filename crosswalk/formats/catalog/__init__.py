@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from crosswalk.findings import Problem, finding
+from crosswalk.core.findings import Problem, finding
+from crosswalk.core.item import Context, Item, Job
+from crosswalk.core.results import Result
+from crosswalk.core.settings import Options
 from crosswalk.formats.base import Format
 from crosswalk.formats.catalog import dublin_core, harvest, links, reader
 from crosswalk.formats.catalog.profiles import PROFILES, STRUCTURES
 from crosswalk.formats.catalog.spreadsheet import Spreadsheet
-from crosswalk.item import Context, Item, Job
-from crosswalk.results import Result
-from crosswalk.settings import Options
-from crosswalk.xmlio import CW, Element, Head
+from crosswalk.io.xmlio import CW, Element, Head
 
 
 class Catalog(Format):

@@ -6,9 +6,9 @@ import copy
 
 from lxml import etree
 
+from crosswalk.core.item import Context, Item
 from crosswalk.formats.catalog.vocabulary import DC, DCTERMS, OAI_DC, XSI, under_new_root
-from crosswalk.item import Context, Item
-from crosswalk.xmlio import SPACE, Element, local_name, tag_of
+from crosswalk.io.xmlio import SPACE, Element, local_name, tag_of
 
 _SCHEME = XSI + "type"
 _OWN_ATTRIBUTES = {_SCHEME, "{http://www.w3.org/XML/1998/namespace}lang"}

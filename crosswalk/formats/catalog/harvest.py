@@ -12,11 +12,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from crosswalk import limits, xmlio
-from crosswalk.decoding import choose_codec, wide_encoding
-from crosswalk.findings import Problem
-from crosswalk.item import CHUNK, Job
-from crosswalk.names import safe_name
+from crosswalk.core import limits
+from crosswalk.core.findings import Problem
+from crosswalk.core.item import CHUNK, Job
+from crosswalk.io import xmlio
+from crosswalk.io.decoding import choose_codec, wide_encoding
+from crosswalk.io.names import safe_name
 
 ROOTS = ("OAI-PMH", "ListRecords", "GetRecord")
 

@@ -9,12 +9,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from crosswalk.findings import Finding, finding
-from crosswalk.item import Context, Item
-from crosswalk.paths import Paths
-from crosswalk.results import Result
-from crosswalk.settings import Options
-from crosswalk.xmlio import local_name
+from crosswalk.core.findings import Finding, finding
+from crosswalk.core.item import Context, Item
+from crosswalk.core.paths import Paths
+from crosswalk.core.results import Result
+from crosswalk.core.settings import Options
+from crosswalk.io.xmlio import local_name
 
 if TYPE_CHECKING:
     from sqlite3 import Connection

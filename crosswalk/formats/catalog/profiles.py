@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from crosswalk.formats.catalog.vocabulary import DC, LOCATION
-from crosswalk.xmlio import Element, local_name
+from crosswalk.io.xmlio import Element, local_name
 
 PROFILES = (
     "oldbook",

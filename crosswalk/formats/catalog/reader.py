@@ -7,14 +7,14 @@ from dataclasses import replace
 
 from lxml import etree
 
-from crosswalk import xmlio
-from crosswalk.findings import Finding, Problem, finding
+from crosswalk.core.findings import Finding, Problem, finding
+from crosswalk.core.item import Context, Item
+from crosswalk.core.results import Halt
 from crosswalk.formats.catalog import dublin_core, snu
 from crosswalk.formats.catalog.harvest import Piece
 from crosswalk.formats.catalog.vocabulary import OAI
-from crosswalk.item import Context, Item
-from crosswalk.results import Halt
-from crosswalk.xmlio import Element, Head, local_name
+from crosswalk.io import xmlio
+from crosswalk.io.xmlio import Element, Head, local_name
 
 _ROOTS = ("metadata", "dc", "qualifieddc", "simpledc", "dcterms", "record")
 _SIGNS = re.compile(rb"purl\.org/dc/|snu\.ac\.kr/metadata|openarchives\.org/OAI|_stru\.xsd")

@@ -7,6 +7,7 @@ import re
 
 from lxml import etree
 
+from crosswalk.core.item import Context, Item
 from crosswalk.formats.catalog.profiles import fitting_profiles, named_profile
 from crosswalk.formats.catalog.vocabulary import (
     DC,
@@ -17,8 +18,7 @@ from crosswalk.formats.catalog.vocabulary import (
     SNUTERMS,
     under_new_root,
 )
-from crosswalk.item import Context, Item
-from crosswalk.xmlio import Element, local_name, tag_of
+from crosswalk.io.xmlio import Element, local_name, tag_of
 
 _DC_NAMES = """title creator contributor subject description publisher date type format identifier
     language relation coverage rights"""

@@ -8,14 +8,14 @@ import io
 import re
 from collections.abc import Iterable
 
-from crosswalk import xmlio
+from crosswalk.core.item import Item
+from crosswalk.core.resources import Library
+from crosswalk.core.results import Result
+from crosswalk.core.settings import Options
 from crosswalk.formats.base import Format, Writer
-from crosswalk.item import Item
-from crosswalk.output import Output
-from crosswalk.resources import Library
-from crosswalk.results import Result
-from crosswalk.settings import Options
-from crosswalk.sheets import EXCEL_ENCODING, guarded
+from crosswalk.io import xmlio
+from crosswalk.io.output import Output
+from crosswalk.io.sheets import EXCEL_ENCODING, guarded
 
 NAME = "catalog.csv"
 

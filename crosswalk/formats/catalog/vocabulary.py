@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from lxml import etree
 
-from crosswalk.xmlio import Element
+from crosswalk.io.xmlio import Element
 
 DC = "{http://purl.org/dc/elements/1.1/}"
 DCTERMS = "{http://purl.org/dc/terms/}"

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
+from crosswalk.core.item import Context, Item, Job
 from crosswalk.formats.base import Format
 from crosswalk.formats.neo2 import reader, signatures
 from crosswalk.formats.neo2.writer import Neo2Writer
-from crosswalk.item import Context, Item, Job
-from crosswalk.xmlio import Head
+from crosswalk.io.xmlio import Head
 
 
 class Neo2(Format):

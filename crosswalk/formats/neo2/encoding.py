@@ -9,12 +9,12 @@ from collections.abc import Iterator
 
 import pybase64
 
-from crosswalk import xmlio
-from crosswalk.decoding import choose_codec, wide_encoding
+from crosswalk.core.item import CHUNK, Payload
 from crosswalk.formats.neo2.character_data import NotText, character_data
 from crosswalk.formats.neo2.layout import Decoder, NotBase64, encode, in_blocks
 from crosswalk.formats.neo2.record import Laid
-from crosswalk.item import CHUNK, Payload
+from crosswalk.io import xmlio
+from crosswalk.io.decoding import choose_codec, wide_encoding
 
 _LINE_BYTES = 57
 _EUC_KR = re.compile(rb"(?:[\x00-\x7f]++|[\xa1-\xfe]{2})*+")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pybase64
 
-from crosswalk.item import CHUNK
+from crosswalk.core.item import CHUNK
 
 _LONG_LINE = 4096
 _LETTERS = rb"([A-Za-z0-9+/=]{0,%d}+)" % _LONG_LINE

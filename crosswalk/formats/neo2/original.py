@@ -12,15 +12,16 @@ from dataclasses import dataclass
 
 from markupsafe import escape
 
-from crosswalk import limits, xmlio
-from crosswalk.findings import Finding, Problem
+from crosswalk.core import limits
+from crosswalk.core.findings import Finding, Problem
+from crosswalk.core.item import Context, Item, Payload
+from crosswalk.core.paths import Paths, text_of
 from crosswalk.formats.neo2 import record
 from crosswalk.formats.neo2.encoding import as_laid_out, codec_of_skeleton
 from crosswalk.formats.neo2.markup import Extent, extents
 from crosswalk.formats.neo2.reader import SCHEMA
-from crosswalk.item import Context, Item, Payload
-from crosswalk.paths import Paths, text_of
-from crosswalk.xmlio import Element
+from crosswalk.io import xmlio
+from crosswalk.io.xmlio import Element
 
 
 @dataclass(frozen=True)

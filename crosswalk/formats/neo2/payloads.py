@@ -6,15 +6,15 @@ import hashlib
 import re
 from collections.abc import Iterator
 
-from crosswalk.findings import Problem, finding
+from crosswalk.core.findings import Problem, finding
+from crosswalk.core.item import Context, Item, Payload
+from crosswalk.core.paths import path_of
 from crosswalk.formats.neo2.layout import Decoder, NotBase64
 from crosswalk.formats.neo2.record import Layouts
 from crosswalk.formats.neo2.scanner import Span
 from crosswalk.formats.neo2.source import Source
-from crosswalk.item import Context, Item, Payload
-from crosswalk.names import Names
-from crosswalk.paths import path_of
-from crosswalk.xmlio import Element
+from crosswalk.io.names import Names
+from crosswalk.io.xmlio import Element
 
 LINK = "forContentsSeeElement"
 IDS = ("DocumentDataID", "ComponentDataID")

@@ -6,15 +6,15 @@ import functools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from crosswalk import xmlio
-from crosswalk.findings import Finding, Problem
+from crosswalk.core.findings import Finding, Problem
+from crosswalk.core.item import Context, Item, Payload
 from crosswalk.formats.neo2 import record
 from crosswalk.formats.neo2.payloads import Reading
 from crosswalk.formats.neo2.source import Source
-from crosswalk.item import Context, Item, Payload
-from crosswalk.names import readable
+from crosswalk.io import xmlio
+from crosswalk.io.names import readable
+from crosswalk.io.xmlio import Element
 from crosswalk.turns import pause
-from crosswalk.xmlio import Element
 
 NAMESPACE = "http://www.archives.go.kr/NEO/2.0"
 SCHEMA = "neo2/neo2.xsd"

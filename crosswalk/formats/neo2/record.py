@@ -16,11 +16,11 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import IO, Any, NamedTuple
 
-from crosswalk import limits
-from crosswalk.findings import Problem, finding
+from crosswalk.core import limits
+from crosswalk.core.findings import Problem, finding
+from crosswalk.core.item import CHUNK, Payload
 from crosswalk.formats.neo2.layout import Run, encode
 from crosswalk.formats.neo2.scanner import Span
-from crosswalk.item import CHUNK, Payload
 
 VERSION = 1
 SKELETON = "source/skeleton.xml"

@@ -10,9 +10,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from crosswalk import limits
-from crosswalk.findings import Problem, finding
-from crosswalk.xmlio import too_large
+from crosswalk.core import limits
+from crosswalk.core.findings import Problem, finding
+from crosswalk.io.xmlio import too_large
 
 _CLOSERS = {b"<!--": b"-->", b"<![CDATA[": b"]]>", b"<?": b"?>"}
 _OPENER = re.compile(rb"<(?:!--|!\[CDATA\[|\?)")

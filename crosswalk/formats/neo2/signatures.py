@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from crosswalk.core.item import Context, Item
 from crosswalk.formats.neo2.reader import BLOCKS
-from crosswalk.item import Context, Item
-from crosswalk.xmlio import CW
+from crosswalk.io.xmlio import CW
 
 
 def check(item: Item, context: Context) -> None:

@@ -15,12 +15,12 @@ from typing import TypeAlias
 
 from lxml import etree
 
-from crosswalk import xmlio
 from crosswalk.formats.neo2.character_data import NotText, character_data
 from crosswalk.formats.neo2.encoding import codec_of_skeleton
 from crosswalk.formats.neo2.markup import Extent, extents
 from crosswalk.formats.neo2.source import Source
-from crosswalk.xmlio import Element
+from crosswalk.io import xmlio
+from crosswalk.io.xmlio import Element
 
 VERS, EXACT, C14N = "VERS V2", "exact bytes", "C14N"
 _BOTH = (False, True)

@@ -12,10 +12,10 @@ from lxml import etree
 
 from crosswalk.formats.neo2.reader import NAMESPACE
 from crosswalk.formats.neo2.signed_bytes import stripped
+from crosswalk.io.xmlio import Element
 from crosswalk.signatures.algorithms import OIDS
 from crosswalk.signatures.certificates import der, issuer, subject
 from crosswalk.signatures.keys import Signer
-from crosswalk.xmlio import Element
 
 _RULE = "{}. {}에서 공백, 탭, CR, LF를 뺀 바이트열에 서명함 (VERS V2 규칙)"
 

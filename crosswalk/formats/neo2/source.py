@@ -11,10 +11,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import IO
 
-from crosswalk.decoding import wide_encoding
-from crosswalk.findings import Problem, finding
+from crosswalk.core.findings import Problem, finding
+from crosswalk.core.item import CHUNK
 from crosswalk.formats.neo2.scanner import scan
-from crosswalk.item import CHUNK
+from crosswalk.io.decoding import wide_encoding
 
 
 class Source:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 from cryptography.x509 import Certificate
 
+from crosswalk.core.item import Context
 from crosswalk.formats.neo2.reader import BLOCKS
 from crosswalk.formats.neo2.signed_bytes import Reading, SignedBytes
 from crosswalk.formats.neo2.source import Source
-from crosswalk.item import Context
+from crosswalk.io.xmlio import Element, local_name
 from crosswalk.signatures import algorithms, certificates, standing
-from crosswalk.xmlio import Element, local_name
 
 
 @dataclass(frozen=True)

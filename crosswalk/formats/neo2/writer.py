@@ -7,17 +7,17 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import IO
 
-from crosswalk import xmlio
-from crosswalk.findings import Problem
+from crosswalk.core.findings import Problem
+from crosswalk.core.item import Item, Payload
 from crosswalk.formats.base import Writer
 from crosswalk.formats.neo2.encoding import as_base64, in_korean
 from crosswalk.formats.neo2.markup import extents
 from crosswalk.formats.neo2.original import Original, find_original
 from crosswalk.formats.neo2.payloads import IDS, LINK
 from crosswalk.formats.neo2.reader import BLOCKS, SCHEMA
-from crosswalk.item import Item, Payload
+from crosswalk.io import xmlio
+from crosswalk.io.xmlio import Element
 from crosswalk.signatures import signer_of
-from crosswalk.xmlio import Element
 
 
 class Neo2Writer(Writer):

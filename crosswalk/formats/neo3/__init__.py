@@ -6,14 +6,14 @@ import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 
+from crosswalk.core.item import Context, Item, Job
 from crosswalk.formats.base import Format
 from crosswalk.formats.neo3 import reader
 from crosswalk.formats.neo3.audit import audit
 from crosswalk.formats.neo3.containers import METADATA
 from crosswalk.formats.neo3.links import group_files, link_payloads
 from crosswalk.formats.neo3.writer import Neo3Writer
-from crosswalk.item import Context, Item, Job
-from crosswalk.xmlio import Head, peek
+from crosswalk.io.xmlio import Head, peek
 
 
 class Neo3(Format):

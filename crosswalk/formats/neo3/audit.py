@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import zipfile
 
+from crosswalk.core.item import Context, Item
 from crosswalk.formats.neo3.containers import METADATA
 from crosswalk.formats.neo3.digests import Stored, is_digest
 from crosswalk.formats.neo3.links import COMPONENTS, CONTENT_ITEMS, link_by_likeness, link_payloads
@@ -16,8 +17,7 @@ from crosswalk.formats.neo3.reader import (
     N,
     Package,
 )
-from crosswalk.item import Context, Item
-from crosswalk.xmlio import Element
+from crosswalk.io.xmlio import Element
 
 
 def audit(item: Item, context: Context) -> None:

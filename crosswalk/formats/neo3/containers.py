@@ -14,13 +14,13 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from crosswalk import limits
-from crosswalk.decoding import choose_codec
-from crosswalk.findings import Problem, finding
+from crosswalk.core import limits
+from crosswalk.core.findings import Problem, finding
+from crosswalk.core.item import CHUNK, file_chunks
 from crosswalk.formats.neo3.zipping import stored_chunks
-from crosswalk.item import CHUNK, file_chunks
-from crosswalk.names import fold, readable
-from crosswalk.xmlio import too_large
+from crosswalk.io.decoding import choose_codec
+from crosswalk.io.names import fold, readable
+from crosswalk.io.xmlio import too_large
 
 METADATA = "Metadata.xml"
 _UTF8_NAME = 0x800

@@ -9,9 +9,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from crosswalk.core.item import Context, Payload
 from crosswalk.formats.neo3.containers import Entry
-from crosswalk.item import Context, Payload
-from crosswalk.xmlio import Element, local_name
+from crosswalk.io.xmlio import Element, local_name
 
 _ALGORITHMS = {16: "md5", 20: "sha1", 28: "sha224", 32: "sha256", 48: "sha384", 64: "sha512"}
 

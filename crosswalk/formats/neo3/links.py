@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from pathlib import PurePosixPath
 
+from crosswalk.core.item import Item
 from crosswalk.formats.neo3.containers import normal_path
 from crosswalk.formats.neo3.reader import N
-from crosswalk.item import Item
-from crosswalk.names import fold
-from crosswalk.xmlio import CW, Element
+from crosswalk.io.names import fold
+from crosswalk.io.xmlio import CW, Element
 
 COMPONENTS = f"{N}PreservationDescInfo/{N}Components/{N}Component"
 CONTENT_ITEMS = f"{N}ContentInformation/{N}ContentItem"

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
-from crosswalk import limits, xmlio
-from crosswalk.findings import Finding, Problem, finding
+from crosswalk.core import limits
+from crosswalk.core.findings import Finding, Problem, finding
+from crosswalk.core.item import Context, Item
 from crosswalk.formats.dates import as_date_time
 from crosswalk.formats.neo3.containers import METADATA, Container, climbs_out, open_container
 from crosswalk.formats.neo3.digests import Stored
-from crosswalk.item import Context, Item
-from crosswalk.xmlio import Element
+from crosswalk.io import xmlio
+from crosswalk.io.xmlio import Element
 
 NAMESPACE = "http://www.archives.go.kr/2020/RMS/3.0"
 N = f"{{{NAMESPACE}}}"

@@ -9,15 +9,16 @@ from urllib.parse import unquote
 
 from cryptography.x509 import Certificate
 
-from crosswalk import limits, xmlio
-from crosswalk.findings import Finding, Problem, finding
+from crosswalk.core import limits
+from crosswalk.core.findings import Finding, Problem, finding
+from crosswalk.core.item import Context
 from crosswalk.formats.neo3.containers import METADATA, Container, Entry, climbs_out, normal_path
 from crosswalk.formats.neo3.digests import Stored
 from crosswalk.formats.neo3.reader import CERTIFICATE, N, Package
-from crosswalk.item import Context
+from crosswalk.io import xmlio
+from crosswalk.io.xmlio import Element
 from crosswalk.signatures import certificates, standing, xml_checking
 from crosswalk.signatures.xml_checking import Malformed, Verified
-from crosswalk.xmlio import Element
 
 
 def check(entry: Entry, package: Package, context: Context) -> None:

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
+from crosswalk.core.item import CHUNK, Payload
 from crosswalk.formats.neo3.reader import MIMETYPE
 from crosswalk.formats.neo3.zipping import ZipWriter, packed, packed_once
-from crosswalk.item import CHUNK, Payload
-from crosswalk.names import on_disk
-from crosswalk.output import Output, flushed
+from crosswalk.io.names import on_disk
+from crosswalk.io.output import Output, flushed
 
 
 class Sink(Protocol):

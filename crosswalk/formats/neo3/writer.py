@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING
 
 from markupsafe import escape
 
-from crosswalk import xmlio
+from crosswalk.core.item import Context, Item
+from crosswalk.core.resources import Library
 from crosswalk.formats.base import Writer
 from crosswalk.formats.neo3.containers import METADATA
 from crosswalk.formats.neo3.reader import (
@@ -26,12 +27,11 @@ from crosswalk.formats.neo3.reader import (
     Package,
 )
 from crosswalk.formats.neo3.sinks import DirectorySink, Sink, zip_sink
-from crosswalk.item import Context, Item
-from crosswalk.output import Output
-from crosswalk.resources import Library
+from crosswalk.io import xmlio
+from crosswalk.io.output import Output
+from crosswalk.io.xmlio import Element
 from crosswalk.signatures import signer_of
 from crosswalk.turns import pause
-from crosswalk.xmlio import Element
 
 if TYPE_CHECKING:
     from crosswalk.signatures.keys import Signer

@@ -15,7 +15,7 @@ from typing import BinaryIO, NamedTuple
 
 from isal import isal_zlib
 
-from crosswalk.item import CHUNK
+from crosswalk.core.item import CHUNK
 
 ZIP64_FROM = 0xFFFFFFFF
 _MANY_ENTRIES = 0xFFFF

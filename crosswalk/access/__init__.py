@@ -1,0 +1,1 @@
+"""What may leave an archive, and in which form."""

@@ -1,0 +1,1 @@
+"""What every layer shares: items, findings, results, settings and limits."""

@@ -1,0 +1,78 @@
+"""Findings: a stable code, a level, a place, and a message in Korean or English."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, cast
+
+from crosswalk.core.resources import messages
+
+Level = Literal["error", "warning", "info"]
+Language = Literal["en", "ko"]
+
+_LONGEST_DETAIL = 600
+
+
+@functools.cache
+def catalogue() -> dict[str, dict[str, str]]:
+    """Every finding code with its level, its texts and its advice."""
+    return {row["code"]: row for row in messages("findings")}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something that a person should know about one item."""
+
+    code: str
+    level: Level
+    details: Mapping[str, str] = field(default_factory=dict)
+    file: str = ""
+    """The file at fault, where it is not the item's source itself: a table, or a package entry."""
+    line: int | None = None
+    path: str = ""
+
+    def text(self, lang: Language) -> str:
+        return catalogue()[self.code][lang].format_map(self.details)
+
+    @property
+    def message(self) -> str:
+        return self.text("en")
+
+    @property
+    def location(self) -> str:
+        line = f"line {self.line}" if self.line else ""
+        return ", ".join(part for part in (self.file, line, self.path) if part)
+
+
+def finding(
+    code: str, /, *, file: object = "", line: int | None = None, path: str = "", **details: object
+) -> Finding:
+    """A finding at its code's usual level. `details` fill the braces in the code's texts."""
+    level = cast(Level, catalogue()[code]["level"])
+    texts = {name: _shortened(str(value)) for name, value in details.items()}
+    return Finding(code, level, texts, str(file), line, path)
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_DETAIL else text[:_LONGEST_DETAIL] + "…"
+
+
+class Problem(Exception):
+    """Carries a finding after which work on the item cannot go on, whatever `--allow` says."""
+
+    def __init__(self, cause: Finding) -> None:
+        super().__init__(cause)
+        self.finding = cause
+
+    def __str__(self) -> str:
+        return self.text("en")
+
+    def text(self, lang: Language) -> str:
+        cause = self.finding
+        return ": ".join(filter(None, (cause.location, cause.code, cause.text(lang))))
+
+
+class UsageError(Problem):
+    """The call itself is wrong: an option, the settings, a table or a schema. Exit status 2."""

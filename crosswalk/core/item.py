@@ -1,0 +1,159 @@
+"""What passes between the layers: a job, the item read from it, and that item's payloads."""
+
+from __future__ import annotations
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from crosswalk.core.findings import Finding, finding
+from crosswalk.core.paths import Value, path_of
+from crosswalk.core.settings import Options
+from crosswalk.io.xmlio import CW, Element, too_large
+
+CHUNK = 1 << 18
+"""Bytes handled at a time: few enough to stay in the processor's cache between steps."""
+
+PAYLOAD = CW + "payload"
+
+
+@dataclass(frozen=True)
+class Job:
+    """One item to work on. Jobs are small and are pickled to reach a worker."""
+
+    format: str
+    """Empty for a file that should be readable but whose format could not be told."""
+    path: Path
+    name: str
+    """The output's path under the output folder, with `/` and without a suffix."""
+    part: str = ""
+    """Which of the file's items this is, where it holds many."""
+    data: Any = None
+    """What discovery learnt for the reader: a harvested record's bytes, a card's folder."""
+    findings: tuple[Finding, ...] = ()
+    """Faults that only discovery can see, such as a duplicate."""
+    also: tuple[Path, ...] = ()
+    """Other files whose change makes a finished item stale, such as attachments."""
+    fragment: str | None = None
+    """The item's fragment for `Format.review`, where that is needed even if it cannot be read."""
+
+
+class Payload(ABC):
+    """A file that belongs to an item. Its bytes are streamed, and checked on the way."""
+
+    def __init__(self, name: str, path: str, size: int | None = None) -> None:
+        self.name = name
+        """The name that the source gives it."""
+        self.path = path
+        """Where it lies in a package: safe, and distinct within the item."""
+        self.size = size
+        self.digest: str | None = None
+        """SHA-512 in hex, once the payload has been measured."""
+        self.content = True
+        """False for our own records about the source, which only a NEO3 package keeps."""
+
+    @property
+    def size_bound(self) -> int | None:
+        """A size that the payload cannot exceed, if one is known before streaming."""
+        return self.size
+
+    @abstractmethod
+    def chunks(self) -> Iterator[bytes]: ...
+
+    def read(self, limit: int) -> bytes:
+        """All of a payload that is metadata, and so has to fit in memory."""
+        data = bytearray()
+        for chunk in self.chunks():
+            data += chunk
+            if len(data) > limit:
+                raise too_large(f"bytes in {self.path}", limit)
+        return bytes(data)
+
+    def sha512(self) -> str:
+        if self.digest is None:
+            for _ in self.measured():
+                pass
+        return self.digest or ""
+
+    def measured(self) -> Iterator[bytes]:
+        """The same as `chunks`, and `size` and `digest` are known afterwards."""
+        digest, size = hashlib.sha512(), 0
+        for chunk in self.chunks():
+            digest.update(chunk)
+            size += len(chunk)
+            yield chunk
+        self.size, self.digest = size, digest.hexdigest()
+
+
+class FilePayload(Payload):
+    """A payload that is a plain file."""
+
+    def __init__(self, name: str, path: str, file: Path) -> None:
+        super().__init__(name, path, file.stat().st_size)
+        self.file = file
+
+    def chunks(self) -> Iterator[bytes]:
+        return file_chunks(self.file)
+
+
+def file_chunks(path: Path) -> Iterator[bytes]:
+    with path.open("rb", buffering=0) as stream:
+        while chunk := stream.read(CHUNK):
+            yield chunk
+
+
+@dataclass
+class Item:
+    """A record in one format: its metadata as a tree, and its payloads by key (an NCName)."""
+
+    format: str
+    root: Element
+    payloads: dict[str, Payload] = field(default_factory=dict)
+    links: dict[Element, str] = field(default_factory=dict)
+    """The key of the payload that an element stands for."""
+    embedded: set[Element] = field(default_factory=set)
+    """Linked elements whose content was the payload itself, so that it counts as a value."""
+    beside: list[tuple[str, str, Element]] = field(default_factory=list)
+    """Further documents to validate, such as a manifest: file name, schema name and root."""
+    withheld: list[Value] = field(default_factory=list)
+    """Values that the access policy blanked. The ledger counts them as dropped."""
+    extra: Any = None
+    """Whatever else the format's reader has for its own checks and its writer."""
+
+    def stamp(self) -> None:
+        """Show tables what is known of each payload, as `@cw:payload`, `@cw:size` and so on."""
+        for element, key in self.links.items():
+            payload = self.payloads[key]
+            element.set(PAYLOAD, key)
+            for fact in ("name", "path", "size", "digest"):
+                if (value := getattr(payload, fact)) is not None:
+                    element.set(CW + fact, str(value))
+
+
+@dataclass
+class Context:
+    """The work on one job: its options, what was found so far, and what must be closed."""
+
+    job: Job
+    options: Options
+    findings: list[Finding] = field(default_factory=list)
+    closing: ExitStack = field(default_factory=ExitStack)
+    line_of: Callable[[Element], int | None] = lambda element: element.sourceline
+    """A reader that parses only part of the file replaces this."""
+    validating: bool = False
+    """Checking is the whole job, so checks that a conversion makes only on request are made."""
+    is_valid: Callable[[str, Element], bool] = lambda schema, root: False
+    """Whether a tree may be written under a schema, for a writer that has a choice of two."""
+
+    def note(self, code: str, at: Element | None = None, /, **details: Any) -> None:
+        self.findings.append(self.finding(code, at, **details))
+
+    def finding(self, code: str, at: Element | None = None, /, **details: Any) -> Finding:
+        """A finding about an element of the source."""
+        if at is None:
+            return finding(code, **details)
+        return finding(code, line=self.line_of(at), path=path_of(at), **details)

@@ -1,0 +1,116 @@
+"""Finds tables, schemas, stylesheets and templates, and caches what is compiled from them."""
+
+from __future__ import annotations
+
+import contextlib
+import csv
+import hashlib
+import os
+import pickle
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar, cast
+
+T = TypeVar("T")
+
+PACKAGE = Path(__file__).parents[1]
+DATA = PACKAGE / "data" if (PACKAGE / "data").is_dir() else PACKAGE.parent
+TABLE_SUFFIXES = (".xlsx", ".XLSX", ".csv", ".CSV")
+
+
+@dataclass(frozen=True)
+class Library:
+    """The tables and schemas of one run: a user's own files first, then the built-in ones."""
+
+    mappings: Path | None
+    schemas: Path | None
+    fingerprint: str
+    """Changes whenever a table, schema, stylesheet or the engine does."""
+
+    @classmethod
+    def open(cls, mappings: Path | None = None, schemas: Path | None = None) -> Library:
+        own = [folder.resolve() if folder else None for folder in (mappings, schemas)]
+        built_in = [DATA / name for name in ("mappings", "schemas", "xslt")]
+        files = sorted((PACKAGE / "engine").glob("*.py")) + sorted(DATA.glob("templates/*.xsl.j2"))
+        for folder in filter(None, built_in + own):
+            files += sorted(
+                path
+                for path in folder.rglob("*")
+                if path.suffix.lower() in (*TABLE_SUFFIXES, ".xsd", ".xsl") and _is_data(path)
+            )
+        digest = hashlib.sha256()
+        for path in files:
+            digest.update(os.fsencode(path.name) + b"\0" + path.read_bytes())
+        return cls(own[0], own[1], digest.hexdigest())
+
+    def table(self, name: str) -> Path | None:
+        """The file of a table such as `neo2-to-neo3` or `codes/mime`."""
+        candidates = (
+            folder / (name + suffix) for folder in self._folders() for suffix in TABLE_SUFFIXES
+        )
+        return next((path for path in candidates if path.is_file()), None)
+
+    def tables(self, under: str = "") -> list[str]:
+        """The names of the tables in one folder: the routes, `rows` or `codes`."""
+        return sorted(
+            {
+                path.relative_to(folder).with_suffix("").as_posix()
+                for folder in self._folders()
+                for path in (folder / under).glob("*")
+                if path.suffix in TABLE_SUFFIXES and _is_data(path)
+            }
+        )
+
+    def is_own(self, table: Path) -> bool:
+        """Whether a table is the user's."""
+        return self.mappings is not None and table.is_relative_to(self.mappings)
+
+    def original(self, table: Path) -> Path | None:
+        """The built-in table that a user's table replaces, if any."""
+        if self.mappings is None or not self.is_own(table):
+            return None
+        path = (DATA / "mappings" / table.relative_to(self.mappings)).with_suffix(".csv")
+        return path if path.is_file() else None
+
+    def schema(self, name: str) -> Path:
+        """The file of a schema such as `neo3/Metadata.xsd`; a user's may lie in no subfolder."""
+        own = [self.schemas / name, self.schemas / Path(name).name] if self.schemas else []
+        return next((path for path in own if path.is_file()), DATA / "schemas" / name)
+
+    def cached(self, name: str, build: Callable[[], T]) -> T:
+        """What `build` returns, kept on disk so that later runs and other workers start at once."""
+        key = f"{self.fingerprint} {name}".encode(errors="surrogatepass")  # it may hold a path
+        path = _cache_folder() / hashlib.sha256(key).hexdigest()[:32]
+        with contextlib.suppress(Exception):  # a missing or damaged entry is simply built again
+            return cast(T, pickle.loads(path.read_bytes()))
+        value = build()
+        with contextlib.suppress(OSError):  # the cache only saves time
+            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            draft = path.with_suffix(f".{os.getpid()}")
+            draft.write_bytes(pickle.dumps(value))
+            draft.replace(path)
+        return value
+
+    def _folders(self) -> list[Path]:
+        return [folder for folder in (self.mappings, DATA / "mappings") if folder]
+
+
+def messages(kind: str) -> Iterator[dict[str, str]]:
+    """The rows of `messages/findings` or `messages/texts`, which have a file for each topic."""
+    for path in sorted((PACKAGE / "messages" / kind).glob("*.csv")):
+        with path.open(encoding="utf-8", newline="") as file:
+            yield from csv.DictReader(file)
+
+
+def _is_data(path: Path) -> bool:
+    """Excel keeps a lock file, `~$name.xlsx`, beside an open workbook."""
+    return path.is_file() and not path.name.startswith(("~$", "."))
+
+
+def _cache_folder() -> Path:
+    if chosen := os.environ.get("CROSSWALK_CACHE"):
+        return Path(chosen)
+    from platformdirs import user_cache_path
+
+    return user_cache_path("crosswalk", appauthor=False)

@@ -1,0 +1,83 @@
+"""The options of a run, and the settings file that holds what only the institution knows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+from crosswalk.core.findings import Finding, Language, Problem, UsageError, finding
+from crosswalk.core.resources import Library
+from crosswalk.io.decoding import decode
+from crosswalk.io.xmlio import as_xml_text
+
+SETTINGS_VERSION = 1
+_KEYS = (
+    "institution.name",
+    "institution.code",
+    "operator.name",
+    "operator.position",
+    "operator.section",
+    "operator.section_code",
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    """Everything that decides what a worker makes of an item."""
+
+    library: Library = field(default_factory=Library.open)
+    settings: Mapping[str, str] = field(default_factory=dict)
+    container: Literal["zip", "dir"] = "zip"
+    strict: bool = False
+    allow: frozenset[str] = frozenset()
+    include_restricted: bool = False
+    lang: Language = "en"
+    sign_key: Path | None = None
+    sign_cert: Path | None = None
+    key_password: str | None = field(default=None, repr=False)
+    trust: tuple[Path, ...] = ()
+    """Files of trusted certificates."""
+    check_signatures: bool = False
+    receipts: Path | None = None
+    started: datetime = field(default_factory=datetime.now)
+    """When work on this output folder began. A resumed run keeps it, so names made from it hold."""
+
+    def judge(self, findings: Iterable[Finding]) -> list[Finding]:
+        """Apply `--allow` and `--strict`. An allowed code stays a warning in a strict run."""
+        judged = []
+        for one in findings:
+            if one.level != "info" and one.code in self.allow:
+                one = replace(one, level="warning")
+            elif one.level == "warning" and self.strict:
+                one = replace(one, level="error")
+            judged.append(one)
+        return judged
+
+
+def read_settings(path: Path) -> dict[str, str]:
+    """A settings file as `section.key` to text, which is how tables see it."""
+    import tomllib
+
+    try:
+        document = tomllib.loads(decode(path.read_bytes())[0])
+    except (OSError, tomllib.TOMLDecodeError, Problem) as error:
+        raise UsageError(finding("settings-unreadable", file=path, cause=error)) from None
+    version = document.pop("version", SETTINGS_VERSION)
+    if str(version) != str(SETTINGS_VERSION):
+        raise UsageError(finding("version-unknown", file=path, what="settings", version=version))
+    settings = {}
+    for section, entries in document.items():
+        pairs = entries.items() if isinstance(entries, dict) else [("", entries)]
+        for name, value in pairs:
+            key = f"{section}.{name}".rstrip(".")
+            if key not in _KEYS and not key.startswith("defaults."):
+                known = ", ".join([*_KEYS, "defaults.ELEMENT"])
+                raise UsageError(finding("setting-unknown", file=path, key=key, known=known))
+            if isinstance(value, dict | list | bool):
+                raise UsageError(finding("setting-not-text", file=path, key=key))
+            text = value.isoformat() if hasattr(value, "isoformat") else str(value)
+            settings[key] = as_xml_text(text).strip()
+    return {key: text for key, text in settings.items() if text}

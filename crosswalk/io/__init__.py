@@ -1,0 +1,1 @@
+"""Bytes and files: decoding, XML, sheets, names, pages and safe writing."""

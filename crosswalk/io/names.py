@@ -1,0 +1,62 @@
+"""File names that are safe and distinct on Windows, macOS and Linux."""
+
+from __future__ import annotations
+
+import os
+import re
+import unicodedata
+
+from crosswalk.io.decoding import choose_codec
+
+_FORBIDDEN = re.compile('[<>:"/\\\\|?*\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]')
+_RESERVED = re.compile(r"(?:con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[0-9¹²³]) *(?:\.|\Z)", re.I)
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_LONGEST = 255
+_LONGEST_EXTENSION = 16
+
+
+def readable(name: str) -> str:
+    """A name from the file system as text, also where its bytes are CP949 or the locale is C."""
+    if not _UNDECODED.search(name):
+        return name
+    raw = os.fsencode(name)
+    parts = (part.decode(choose_codec(part, "cp949"), "replace") for part in raw.split(b"/"))
+    return "/".join(parts)
+
+
+def on_disk(name: str) -> str:
+    """The name to open a file by. It is stored as UTF-8 even where the locale is not."""
+    return os.fsdecode(name.encode("utf-8", "surrogateescape"))
+
+
+def safe_name(name: str, ending: str = "", room: int = 0) -> str:
+    """One path segment in NFC. `ending` goes before the extension; `room` bytes stay free."""
+    name = _FORBIDDEN.sub("_", unicodedata.normalize("NFC", name)).strip().rstrip(". ") or "_"
+    if _RESERVED.match(name):
+        name = "_" + name
+    stem, dot, extension = name.rpartition(".")
+    if not stem or len(extension.encode()) > _LONGEST_EXTENSION:
+        stem, dot, extension = name, "", ""
+    tail = ending + dot + extension
+    stem = stem.encode()[: _LONGEST - room - len(tail.encode())].decode(errors="ignore")
+    return (stem + tail).rstrip(". ") or "_"
+
+
+def fold(name: str) -> str:
+    """Equal for two names that some file system would take for one."""
+    return unicodedata.normalize("NFC", name).upper().casefold()
+
+
+class Names:
+    """Hands out distinct safe paths: the second `본문.hwp` in a folder is `본문 (2).hwp`."""
+
+    def __init__(self) -> None:
+        self._uses: dict[str, int] = {}
+
+    def claim(self, folder: str, name: str) -> str:
+        first = path = f"{folder}/{safe_name(name)}".lstrip("/")
+        while fold(path) in self._uses:
+            self._uses[fold(first)] += 1
+            path = f"{folder}/{safe_name(name, f' ({self._uses[fold(first)]})')}".lstrip("/")
+        self._uses[fold(path)] = 1
+        return path

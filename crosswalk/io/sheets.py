@@ -1,0 +1,99 @@
+"""Tables as spreadsheet programs save them (any CSV, or .xlsx), and cells that are safe in one."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from crosswalk.core.findings import Problem, UsageError, finding
+from crosswalk.io.decoding import decode
+
+Cells = dict[str, str]
+
+EXCEL_ENCODING = "utf-8-sig"
+"""Without a byte-order mark, Korean Excel reads a CSV file as CP949."""
+
+_UNSEEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\u200b\ufeff]")
+_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
+
+
+def guarded(cell: str) -> str:
+    """A CSV cell that a spreadsheet program shows as text, and never runs as a formula."""
+    return "'" + cell if _FORMULA.match(cell) else cell
+
+
+def as_typed(cell: str, known: Collection[str]) -> str:
+    """Excel saves `01` as `1` and `true` as `TRUE`. The `known` spellings say what was meant."""
+    meant = {one for one in known if _as_saved(one) == cell}
+    return meant.pop() if len(meant) == 1 and cell not in known else cell
+
+
+def _as_saved(cell: str) -> str:
+    if re.fullmatch(r"[0-9]+(\.0+)?", cell):
+        return cell.partition(".")[0].lstrip("0") or "0"
+    return cell.upper() if cell in ("true", "false") else cell
+
+
+def read_sheet(path: Path, columns: Collection[str]) -> list[tuple[int, Cells]]:
+    """The rows below the header that names `columns`, numbered as the spreadsheet shows them."""
+    try:
+        grids = _workbook(path) if zipfile.is_zipfile(path) else _dialects(path)
+        for grid in grids:
+            if (rows := _below_header(grid, columns)) is not None:
+                return rows
+    except Problem as problem:
+        raise UsageError(replace(problem.finding, file=str(path))) from None
+    except (OSError, csv.Error, KeyError, ValueError, SyntaxError, zipfile.BadZipFile) as error:
+        raise UsageError(finding("table-unreadable", file=path, cause=error)) from None
+    raise UsageError(finding("table-header-missing", file=path, columns=", ".join(columns)))
+
+
+def _dialects(path: Path) -> Iterable[Iterable[list[str]]]:
+    text = decode(path.read_bytes(), "cp949")[0].rstrip("\x1a\0")
+    return (csv.reader(io.StringIO(text, newline=""), delimiter=mark) for mark in ",;\t|")
+
+
+def _workbook(path: Path) -> Iterable[Iterable[list[str]]]:
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()))
+    return ((list(map(_shown, row)) for row in sheet.iter_rows()) for sheet in book.worksheets)
+
+
+def _shown(cell: Any) -> str:
+    """A workbook's cell as it was typed, as far as Excel has kept that."""
+    value = cell.value
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, datetime):
+        return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, str) and cell.quotePrefix and value.count("'") % 2:
+        return "'" + value  # Excel hides a quote that begins a cell
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, int) and re.fullmatch("0+", cell.number_format):
+        return str(value).zfill(len(cell.number_format))
+    return "" if value is None else str(value)
+
+
+def _below_header(
+    grid: Iterable[list[str]], columns: Collection[str]
+) -> list[tuple[int, Cells]] | None:
+    header: list[str] | None = None
+    rows = []
+    for number, row in enumerate(grid, 1):
+        cells = [_UNSEEN.sub("", cell).strip() for cell in row]
+        names = [cell.lower() for cell in cells]
+        if header is None:
+            header = names if all(column in names for column in columns) else None
+        elif any(cells) and names != header:
+            padded = cells + [""] * (len(header) - len(cells))
+            rows.append((number, dict(zip(header, padded, strict=False))))
+    return None if header is None else rows

@@ -1,1 +1,0 @@
-"""One item along one route: read, validate, map, validate, write."""
