@@ -46,8 +46,14 @@ class Keywords(TypedDict, total=False):
     sign_cert: AnyPath | None
     key_password: str | None
     trust: Iterable[AnyPath]
-    check_signatures: bool
+    lock_key: AnyPath | None
+    lock_cert: AnyPath | None
+    check_signatures: bool | None
+    unmask: Iterable[str]
     receipts: AnyPath | None
+    hold_accept: bool
+    returns: AnyPath | None
+    inspect: bool
     lang: Language
     progress: Callable[[Result], None] | None
     """Called with each item's result as it comes, and again with any findings that come later."""
@@ -82,7 +88,13 @@ def options_from(keywords: Keywords) -> Options:
         sign_cert=_path(keywords.get("sign_cert")),
         key_password=keywords.get("key_password"),
         trust=tuple(_paths(keywords.get("trust", ()))),
-        check_signatures=keywords.get("check_signatures", False),
+        check_signatures=keywords.get("check_signatures"),
+        lock_key=_path(keywords.get("lock_key")),
+        lock_cert=_path(keywords.get("lock_cert")),
+        unmask=frozenset(keywords.get("unmask", ())),
+        hold_accept=keywords.get("hold_accept", False),
+        returns=_path(keywords.get("returns")),
+        inspect=keywords.get("inspect", False),
         receipts=_path(keywords.get("receipts")),
     )
 

@@ -8,7 +8,7 @@ import pytest
 from lxml import etree
 
 from crosswalk.core.findings import UsageError
-from crosswalk.core.item import Context, Item, Job
+from crosswalk.core.item import Context, Found, Item
 from crosswalk.core.resources import Library
 from crosswalk.core.settings import Options
 from crosswalk.engine.ledger import account
@@ -65,7 +65,7 @@ def mapped(tmp_path):
         write(path := tmp_path / "in-to-out.csv", ["/Out", *rows])
         write(tmp_path / "rows" / "shared.csv", shared)
         options = Options(Library.open(tmp_path, tmp_path), settings or {})
-        context = Context(Job("in", Path("a.xml"), "a"), options)
+        context = Context(Found("in", Path("a.xml"), "a"), options)
         item = Item("in", etree.fromstring(f"<In>{content}</In>"))
         leg = apply(Table(path, "in.xsd", "out.xsd", "out"), item, context, brief=brief)
         written = "".join(etree.tostring(one, encoding="unicode") for one in leg.result.root)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from crosswalk.batch.scratch import scratch
 from crosswalk.core.findings import Finding, UsageError, finding
-from crosswalk.core.item import Job
+from crosswalk.core.item import Found
 from crosswalk.formats import built_in
 from crosswalk.io.names import readable, safe_name
 from crosswalk.io.output import WORK_FOLDER
@@ -30,8 +30,8 @@ _ROOM = 16
 _SORTED_IN_MEMORY = 5000
 
 
-class Found(NamedTuple):
-    job: Job
+class Met(NamedTuple):
+    job: Found
     real: str
     """The job's path with all links resolved."""
 
@@ -56,7 +56,7 @@ def real_inputs(inputs: Iterable[Path]) -> dict[Path, Path]:
     return reals
 
 
-def discover(inputs: dict[Path, Path], output: Path | None) -> Iterator[Found | Remark]:
+def discover(inputs: dict[Path, Path], output: Path | None) -> Iterator[Met | Remark]:
     """`output` is the real output folder, which a search does not enter."""
     with closing(_Search(output)) as search:
         for real, path in inputs.items():
@@ -85,7 +85,7 @@ class _Search:
     def close(self) -> None:
         self._seen.close()
 
-    def visit(self, path: Path, real: str, under: str | None) -> Iterator[Found | Remark]:
+    def visit(self, path: Path, real: str, under: str | None) -> Iterator[Met | Remark]:
         """`under` is the place in the output of the folder above; an INPUT itself has none."""
         try:
             mode = path.lstat().st_mode
@@ -105,8 +105,8 @@ class _Search:
             looped = isinstance(error, OSError) and error.errno == errno.ELOOP
             yield Remark(path, real, finding("link-loop") if looped else cause_of(error))
 
-    def _file(self, path: Path, real: str, under: str) -> Iterator[Found | Remark]:
-        jobs = _jobs_in_file(path, under + _segment(path.stem))
+    def _file(self, path: Path, real: str, under: str) -> Iterator[Met | Remark]:
+        jobs = _find_in_file(path, under + _segment(path.stem))
         if jobs is None:
             return
         if not self._first_visit(real):
@@ -115,7 +115,7 @@ class _Search:
         for job in jobs:
             yield _found(job, path, real)
 
-    def _folder(self, folder: Path, real: str, under: str | None) -> Iterator[Found | Remark]:
+    def _folder(self, folder: Path, real: str, under: str | None) -> Iterator[Met | Remark]:
         if not self._first_visit(real):
             yield Remark(folder, real, finding("input-repeated", name=readable(real)))
             return
@@ -124,7 +124,7 @@ class _Search:
         self._above.append(real)
         try:
             for entry in _entries(folder, name):
-                if isinstance(entry, Job):
+                if isinstance(entry, Found):
                     yield _found(entry, folder, real)
                 elif entry.name != WORK_FOLDER and not entry.name.startswith(_OWN_REPORTS):
                     yield from self.visit(entry, real.rstrip(os.sep) + os.sep + entry.name, inside)
@@ -136,19 +136,19 @@ class _Search:
         return added.rowcount == 1
 
 
-def _jobs_in_file(path: Path, name: str) -> Iterable[Job] | None:
+def _find_in_file(path: Path, name: str) -> Iterable[Found] | None:
     head = peek(path)
     if head.data.startswith(_APPLE_DOUBLE):
         return None
     for form in built_in().values():
-        if (jobs := form.jobs_in_file(path, head, name)) is not None:
+        if (jobs := form.find_in_file(path, head, name)) is not None:
             return jobs
-    return [Job("", path, name)] if path.suffix.lower() in _MUST_READ else None
+    return [Found("", path, name)] if path.suffix.lower() in _MUST_READ else None
 
 
-def _entries(folder: Path, name: str) -> Iterable[Job | Path]:
+def _entries(folder: Path, name: str) -> Iterable[Found | Path]:
     for form in built_in().values():
-        if (jobs := form.jobs_in_folder(folder, name)) is not None:
+        if (jobs := form.find_in_folder(folder, name)) is not None:
             return jobs
     return (folder / os.fsdecode(entry) for entry in _sorted_names(folder))
 
@@ -165,10 +165,10 @@ def _sorted_names(folder: Path) -> Iterator[bytes]:
     return (name for (name,) in database.execute("SELECT name FROM names ORDER BY name"))
 
 
-def _found(job: Job, path: Path, real: str) -> Found:
+def _found(job: Found, path: Path, real: str) -> Met:
     if job.part:  # the name may come from the record itself
         job = replace(job, name="/".join(map(_segment, job.name.split("/"))))
-    return Found(job, real if job.path == path else os.path.realpath(job.path))
+    return Met(job, real if job.path == path else os.path.realpath(job.path))
 
 
 def _segment(name: str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from crosswalk.batch.orders import Line
 from crosswalk.core.findings import Finding, Language, finding
-from crosswalk.core.item import Job
+from crosswalk.core.item import Found
 from crosswalk.core.results import Result
 from crosswalk.report import jsonl
 from crosswalk.verbs.work import cause_of, source_of
@@ -28,7 +28,7 @@ def failed(result: Result, cause: Finding) -> Result:
     return replace(result, status="failed", outputs=[], findings=findings, fragment=None)
 
 
-def unfinished(job: Job, cause: Finding) -> Result:
+def unfinished(job: Found, cause: Finding) -> Result:
     return Result(source_of(job), "failed", job.format, findings=[cause], fragment=job.fragment)
 
 

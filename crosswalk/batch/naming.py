@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from crosswalk.batch.discovery import Found
+from crosswalk.batch.discovery import Met
 from crosswalk.batch.journal import Journal, Known
 
 _REMEMBERED = 10_000
@@ -16,7 +16,7 @@ class Register:
         self._numbers: dict[str, int] = {}
         """The last number of names that many items want, so as not to count up from 2 each time."""
 
-    def enter(self, found: Found, stamp: str) -> tuple[int, str]:
+    def enter(self, found: Met, stamp: str) -> tuple[int, str]:
         """The item's place in the journal, and its name."""
         journal, wanted = self._journal, found.job.name
         part, known = self._identify(found)
@@ -31,7 +31,7 @@ class Register:
         journal.update(heir.id, found.real, part, wanted, name)
         return heir.id, name
 
-    def _identify(self, found: Found) -> tuple[str, Known | None]:
+    def _identify(self, found: Met) -> tuple[str, Known | None]:
         """Records of one file that have the same identifier are told apart by their order."""
         part = found.job.part
         while (known := self._journal.find(found.real, part)) and known.run == self._journal.run:

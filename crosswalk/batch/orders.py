@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from pathlib import Path
 
     from crosswalk.core.findings import UsageError
-    from crosswalk.core.item import Job
+    from crosswalk.core.item import Found
     from crosswalk.core.results import Status
     from crosswalk.core.settings import Options
 
@@ -29,7 +29,7 @@ class Task(NamedTuple):
 
 class Order(NamedTuple):
     number: int
-    job: Job
+    job: Found
     size: int
     together: bool | None = None
     """Whether the worker may take it in turns with others. The pool decides when it sends it."""

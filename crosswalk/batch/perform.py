@@ -7,13 +7,13 @@ from pathlib import Path
 from crosswalk.batch.drafts import Drafts
 from crosswalk.batch.lines import cause, packed, unfinished
 from crosswalk.batch.orders import Order, Outcome, Reply, Task
+from crosswalk.batch.turns import pause
 from crosswalk.core.findings import UsageError
-from crosswalk.core.item import Job
+from crosswalk.core.item import Found
 from crosswalk.core.results import Result
-from crosswalk.turns import pause
 
 
-def perform(task: Task, job: Job, kind: type[Drafts] = Drafts) -> Reply:
+def perform(task: Task, job: Found, kind: type[Drafts] = Drafts) -> Reply:
     drafts, lang = kind(task.folder or Path()), task.options.lang
     try:
         result = _result(task, job, drafts)
@@ -25,7 +25,7 @@ def perform(task: Task, job: Job, kind: type[Drafts] = Drafts) -> Reply:
         return Outcome(packed(unfinished(job, cause(error)), lang), {})
 
 
-def _result(task: Task, job: Job, drafts: Drafts) -> Result:
+def _result(task: Task, job: Found, drafts: Drafts) -> Result:
     if task.verb == "convert":
         from crosswalk.verbs.convert import convert_item
 

@@ -13,7 +13,7 @@ from crosswalk.batch.orders import Lost, Order, Reply, Task, Verb
 
 if TYPE_CHECKING:
     from crosswalk.batch.flushing import Flusher
-    from crosswalk.core.item import Job
+    from crosswalk.core.item import Found
 
 _BYTES_PER_TIMEOUT = 50 * 2**20
 """An item gets the time limit once, and once more for each so many of its bytes."""
@@ -35,8 +35,8 @@ def processors() -> int:
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
-def _groups(orders: list[Order]) -> list[list[Job]]:
-    groups: list[list[Job]] = []
+def _groups(orders: list[Order]) -> list[list[Found]]:
+    groups: list[list[Found]] = []
     for together, alike in groupby(orders, lambda order: order.together):
         jobs, size = [order.job for order in alike], _GROUP if together else 1
         groups += [jobs[start : start + size] for start in range(0, len(jobs), size)]

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from lxml import etree
 
-from crosswalk.batch.discovery import Found, Remark
+from crosswalk.batch.discovery import Met, Remark
 from crosswalk.core.findings import Problem, UsageError, catalogue, finding
 from crosswalk.core.settings import Options
 from crosswalk.formats import HUB, built_in
@@ -39,9 +39,9 @@ def check_names(options: Options) -> None:
             raise UsageError(finding("folder-missing", name=readable(str(folder))))
 
 
-def check_routes(discovered: Iterable[Found | Remark], target: Format, options: Options) -> None:
+def check_routes(discovered: Iterable[Met | Remark], target: Format, options: Options) -> None:
     """Compile the tables and schemas that these inputs need. Workers then find them cached."""
-    names = {one.job.format for one in discovered if isinstance(one, Found)}
+    names = {one.job.format for one in discovered if isinstance(one, Met)}
     for source in _variants(names):
         for goal in _variants({target.name, *target.companions}) or [target]:
             for start, end in _legs(source, goal, options):

@@ -7,13 +7,13 @@ import time
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from crosswalk.batch.discovery import Found, Remark
+from crosswalk.batch.discovery import Met, Remark
 from crosswalk.batch.lines import packed, unfinished, unpacked
 from crosswalk.batch.orders import Line, Lost, Order, Outcome, Reply, Runner, Task
 from crosswalk.batch.stamps import Sources, Stamp
 from crosswalk.batch.store import Store
 from crosswalk.core.findings import Finding, UsageError, finding
-from crosswalk.core.item import Job
+from crosswalk.core.item import Found
 from crosswalk.core.results import Result, Status
 from crosswalk.io.names import readable
 
@@ -27,7 +27,7 @@ _MOST_HELD = 4096
 class Ticket(NamedTuple):
     """What the run remembers of an order that is out."""
 
-    job: Job
+    job: Found
     stamp: str
     item: int = 0
     """Its place in the journal."""
@@ -56,7 +56,7 @@ class Run:
         self._settled = 0
         self._settled_at = time.monotonic()
 
-    def work(self, discovered: Iterable[Found | Remark]) -> None:
+    def work(self, discovered: Iterable[Met | Remark]) -> None:
         self._runner.begin(self.task)
         for one in discovered:
             if isinstance(one, Remark):
@@ -70,7 +70,7 @@ class Run:
             self._gather(wait=True)
         self._settle_batch()
 
-    def admit(self, found: Found, stamp: Stamp) -> Ticket | None:
+    def admit(self, found: Met, stamp: Stamp) -> Ticket | None:
         """None if the item needs no work."""
         return Ticket(found.job, stamp.text)
 
@@ -99,7 +99,7 @@ class Run:
     def pack(self, result: Result) -> Line:
         return packed(result, self.options.lang)
 
-    def _order(self, found: Found) -> None:
+    def _order(self, found: Met) -> None:
         stamp = self._sources.stamp(found.job)
         if ticket := self.admit(found, stamp):
             number = next(self.numbers)
@@ -119,7 +119,7 @@ class Run:
         if self._back and (full or time.monotonic() > self._settled_at + _BATCH_SECONDS):
             self._settle_batch()
 
-    def _outcome(self, job: Job, reply: Reply) -> Outcome:
+    def _outcome(self, job: Found, reply: Reply) -> Outcome:
         if isinstance(reply, UsageError):
             raise reply
         if isinstance(reply, Lost):

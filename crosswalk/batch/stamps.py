@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping, Set
 from pathlib import Path
 from typing import NamedTuple
 
-from crosswalk.core.item import Job
+from crosswalk.core.item import Found
 from crosswalk.core.settings import Options
 
 _BEGINNING = 8
@@ -31,13 +31,14 @@ class Sources:
         self._path: Path | None = None
         self._stamp = Stamp("", 0)
 
-    def stamp(self, job: Job) -> Stamp:
+    def stamp(self, job: Found) -> Stamp:
         if job.path != self._path:
             self._path, self._stamp = job.path, _source_stamp(job.path)
         also = [_source_stamp(path) for path in job.also]
-        data = repr(_plain((job.data, job.findings))) if job.data or job.findings else ""
+        learnt = [value for name, value in vars(job).items() if name not in Found.__annotations__]
+        data = repr(_plain((learnt, job.findings))) if learnt or job.findings else ""
         text = _digest((job.format, job.path.name, self._stamp.text, also, data))
-        size = 0 if job.part and job.data else self._stamp.size
+        size = 0 if job.part and learnt else self._stamp.size
         return Stamp(text, size + len(data) + sum(one.size for one in also))
 
 

@@ -80,7 +80,7 @@ def _die_with_parent() -> None:
 def _serve(inbox: SimpleQueue[Any], replies: BinaryIO) -> None:
     from crosswalk.batch.drafts import UnflushedDrafts
     from crosswalk.batch.perform import perform
-    from crosswalk.turns import in_turns
+    from crosswalk.batch.turns import in_turns
 
     task = inbox.get()
     with contextlib.suppress(OSError):  # a cluster's machine may lack it; full paths still work

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from crosswalk.batch.discovery import Found, Remark
+from crosswalk.batch.discovery import Met, Remark
 from crosswalk.batch.folder import Folder
 from crosswalk.batch.lines import cause, failed, unpacked
 from crosswalk.batch.naming import Register
@@ -29,7 +29,7 @@ class Writing(Run):
         self.in_order = task.verb == "restore"  # the first package to have a name keeps it
         self._register = Register(folder.journal)
 
-    def admit(self, found: Found, stamp: Stamp) -> Ticket | None:
+    def admit(self, found: Met, stamp: Stamp) -> Ticket | None:
         if self.folder.is_output(found.real):
             return None
         item, name = self._register.enter(found, stamp.text)

@@ -28,7 +28,14 @@ IncludeRestricted = Annotated[bool, Option("--include-restricted")]
 SignKey = Annotated[Path | None, Option("--sign-key", metavar="PEM")]
 SignCert = Annotated[Path | None, Option("--sign-cert", metavar="PEM")]
 Trust = Annotated[list[Path] | None, Option("--trust", metavar="FILE")]
-CheckSignatures = Annotated[bool, Option("--check-signatures")]
+LockKey = Annotated[Path | None, Option("--lock-key", metavar="FILE")]
+LockCert = Annotated[Path | None, Option("--lock-cert", metavar="FILE")]
+CheckSignatures = Annotated[
+    bool | None, Option("--check-signatures/--no-check-signatures", show_default=False)
+]
+Unmask = Annotated[list[str] | None, Option("--unmask", metavar="KIND")]
+HoldAccept = Annotated[bool, Option("--hold-accept")]
+Returns = Annotated[Path | None, Option("--returns", metavar="SHEET")]
 Receipts = Annotated[Path | None, Option("--receipts", metavar="DIR")]
 Lang = Annotated[Language, Option("--lang", show_default=False)]
 

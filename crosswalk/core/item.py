@@ -1,4 +1,4 @@
-"""What passes between the layers: a job, the item read from it, and that item's payloads."""
+"""What passes between the layers: what was found, the item read from it, and its payloads."""
 
 from __future__ import annotations
 
@@ -22,8 +22,11 @@ PAYLOAD = CW + "payload"
 
 
 @dataclass(frozen=True)
-class Job:
-    """One item to work on. Jobs are small and are pickled to reach a worker."""
+class Found:
+    """An item as discovery found it. It is small, and is pickled to reach a worker.
+
+    A format whose discovery learns more for the reader, such as a card's folder, subclasses it.
+    """
 
     format: str
     """Empty for a file that should be readable but whose format could not be told."""
@@ -32,8 +35,6 @@ class Job:
     """The output's path under the output folder, with `/` and without a suffix."""
     part: str = ""
     """Which of the file's items this is, where it holds many."""
-    data: Any = None
-    """What discovery learnt for the reader: a harvested record's bytes, a card's folder."""
     findings: tuple[Finding, ...] = ()
     """Faults that only discovery can see, such as a duplicate."""
     also: tuple[Path, ...] = ()
@@ -108,7 +109,10 @@ def file_chunks(path: Path) -> Iterator[bytes]:
 
 @dataclass
 class Item:
-    """A record in one format: its metadata as a tree, and its payloads by key (an NCName)."""
+    """A record in one format: its metadata as a tree, and its payloads by key (an NCName).
+
+    A reader that has more for its own checks and its writer subclasses it.
+    """
 
     format: str
     root: Element
@@ -121,8 +125,6 @@ class Item:
     """Further documents to validate, such as a manifest: file name, schema name and root."""
     withheld: list[Value] = field(default_factory=list)
     """Values that the access policy blanked. The ledger counts them as dropped."""
-    extra: Any = None
-    """Whatever else the format's reader has for its own checks and its writer."""
 
     def stamp(self) -> None:
         """Show tables what is known of each payload, as `@cw:payload`, `@cw:size` and so on."""
@@ -136,16 +138,16 @@ class Item:
 
 @dataclass
 class Context:
-    """The work on one job: its options, what was found so far, and what must be closed."""
+    """The work on one item: its options, what was found so far, and what must be closed."""
 
-    job: Job
+    found: Found
     options: Options
     findings: list[Finding] = field(default_factory=list)
     closing: ExitStack = field(default_factory=ExitStack)
     line_of: Callable[[Element], int | None] = lambda element: element.sourceline
     """A reader that parses only part of the file replaces this."""
     validating: bool = False
-    """Checking is the whole job, so checks that a conversion makes only on request are made."""
+    """Checking is the whole task, so checks that a conversion makes only on request are made."""
     is_valid: Callable[[str, Element], bool] = lambda schema, root: False
     """Whether a tree may be written under a schema, for a writer that has a choice of two."""
 

@@ -40,8 +40,20 @@ class Options:
     key_password: str | None = field(default=None, repr=False)
     trust: tuple[Path, ...] = ()
     """Files of trusted certificates."""
-    check_signatures: bool = False
+    lock_key: Path | None = None
+    lock_cert: Path | None = None
+    check_signatures: bool | None = None
+    """None where the user asked neither for the check nor against it."""
+    unmask: frozenset[str] = frozenset()
     receipts: Path | None = None
+    hold_accept: bool = False
+    returns: Path | None = None
+    inspect: bool = False
+    only: str = ""
+    changes: Path | None = None
+    dry_run: bool = False
+    sources: tuple[Path, ...] = ()
+    earlier: Path | None = None
     started: datetime = field(default_factory=datetime.now)
     """When work on this output folder began. A resumed run keeps it, so names made from it hold."""
 

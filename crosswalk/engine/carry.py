@@ -12,7 +12,6 @@ from crosswalk.core.paths import Value, text_of
 from crosswalk.engine.anchors import Anchors
 from crosswalk.engine.ledger import CARRIED, Leg
 from crosswalk.io.xmlio import Element, local_name, tag_of
-from crosswalk.turns import pause
 
 VERSION = "1"
 _LONGEST_PATH = 400
@@ -23,7 +22,6 @@ def carry(leg: Leg, slot: Element, family: str) -> None:
     facts = {"version": VERSION, "format": family, "root": local_name(leg.source.root)}
     record = slot.makeelement(CARRIED + "Carried", facts, {None: CARRIED[1:-1]})
     carrier = _Carrier(leg, record)
-    pause()
     carrier.fill()
     slot.append(record)
 

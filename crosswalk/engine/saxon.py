@@ -19,7 +19,6 @@ from crosswalk.engine.program import Program
 from crosswalk.io import xmlio
 from crosswalk.io.names import readable
 from crosswalk.io.xmlio import Element
-from crosswalk.turns import pause
 
 _FEATURE = "http://saxon.sf.net/feature/"
 _PARSER_LIMITS = (
@@ -90,17 +89,14 @@ class Stylesheet:
         from saxonche import PySaxonApiError
 
         text = _serialised(root)
-        pause(len(text))
         try:
             document = processor().parse_xml(xml_text=text, encoding="UTF-8")
-            pause()
             result = self._executable.transform_to_string(xdm_node=document)
         except PySaxonApiError as error:
             row, cause = self.program.blame(self._located(text) or str(error))
             raise Problem(finding("row-failed", place=row.place, cause=cause)) from None
         if not result:
             raise Problem(finding("table-does-not-apply", place=self.program.rows[0].place))
-        pause(len(result))
         return xmlio.parse_own(result)
 
 

@@ -21,7 +21,6 @@ from crosswalk.engine.put_back import Returner, carried_record, mark_origins
 from crosswalk.engine.saxon import Stylesheet
 from crosswalk.engine.schema import load_schema
 from crosswalk.engine.trace import Move, read_trace, remove
-from crosswalk.turns import pause
 
 
 @dataclass(frozen=True)
@@ -81,7 +80,6 @@ def apply(
     moves, links = read_trace(stylesheet.program, item.root, root, brief=brief and record is None)
     result = Item(table.target_format, root, item.payloads, links)
     leg = Leg(stylesheet.program, item, result, moves)
-    pause()
     if record is not None:
         schema = load_schema(library, table.target_schema)
         returner = Returner(leg, anchors, schema, lambda code, path: context.note(code, where=path))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from crosswalk.core.item import Context, Item, Job
+from crosswalk.core.item import Context, Found, Item
 from crosswalk.core.results import Result
 from crosswalk.core.settings import Options
 from crosswalk.io import xmlio
@@ -32,7 +32,7 @@ class Writer:
 
     def write(self, item: Item) -> None:
         """Called with the valid result. What must be closed belongs in `context.closing`."""
-        with self.output.file(self.context.job.name + ".xml") as file:
+        with self.output.file(self.context.found.name + ".xml") as file:
             file.write(xmlio.serialise(item.root))
 
 
@@ -58,19 +58,19 @@ class Format:
     def family(self) -> str:
         return self.name.partition(":")[0]
 
-    def jobs_in_folder(self, folder: Path, name: str) -> Iterable[Job | Path] | None:
+    def find_in_folder(self, folder: Path, name: str) -> Iterable[Found | Path] | None:
         """The items, if this format owns the folder. `name` is its place in the output.
 
         A path among them is an entry of the folder that is handed back, to be searched as usual.
         """
         return None
 
-    def jobs_in_file(self, path: Path, head: xmlio.Head, name: str) -> Iterable[Job] | None:
+    def find_in_file(self, path: Path, head: xmlio.Head, name: str) -> Iterable[Found] | None:
         """The items, if the file is in this format."""
         return None
 
     def read(self, context: Context) -> Item:
-        return Item(self.name, xmlio.read(context.job.path, context.findings.append))
+        return Item(self.name, xmlio.read(context.found.path, context.findings.append))
 
     def to_check(self, item: Item, context: Context) -> Element:
         """The tree to validate. A format may leave out what it tolerates, with its own finding."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from crosswalk.core.findings import finding
-from crosswalk.core.item import Job
+from crosswalk.core.item import Found
 from crosswalk.core.results import Halt, Result
 from crosswalk.core.settings import Options
 from crosswalk.formats import HUB
@@ -13,7 +13,7 @@ from crosswalk.io.output import Output
 from crosswalk.verbs.work import Work
 
 
-def restore_item(job: Job, options: Options, output: Output) -> Result:
+def restore_item(job: Found, options: Options, output: Output) -> Result:
     work = Work(job, options, lenient=True)
     with work.guarded(output):
         if job.format not in (HUB, ""):

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from crosswalk.core.item import Job
+from crosswalk.core.item import Found
 from crosswalk.core.results import Result
 from crosswalk.core.settings import Options
 from crosswalk.mapping.checks import check_input
 from crosswalk.verbs.work import Work
 
 
-def validate_item(job: Job, options: Options) -> Result:
+def validate_item(job: Found, options: Options) -> Result:
     work = Work(job, options, lenient=False)
     work.result.fragment = job.fragment
     with work.guarded():

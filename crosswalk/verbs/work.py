@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from crosswalk.core.findings import Finding, Problem, UsageError, catalogue, finding
-from crosswalk.core.item import Context, Item, Job
+from crosswalk.core.item import Context, Found, Item
 from crosswalk.core.results import Halt, Result
 from crosswalk.core.settings import Options
 from crosswalk.formats import built_in
@@ -18,20 +18,20 @@ from crosswalk.io.names import readable
 from crosswalk.io.output import Output
 
 
-def source_of(job: Job) -> str:
+def source_of(job: Found) -> str:
     """How reports name an item."""
     return readable(str(job.path)) + (f"#{job.part}" if job.part else "")
 
 
 class Work:
-    def __init__(self, job: Job, options: Options, *, lenient: bool) -> None:
+    def __init__(self, job: Found, options: Options, *, lenient: bool) -> None:
         """`lenient` lowers the faults that a conversion can work around."""
         self.context = Context(job, options, list(job.findings), validating=not lenient)
         self.result = Result(source_of(job), "failed", job.format)
         self._lenient = lenient
 
     def read(self) -> tuple[Format, Item]:
-        job = self.context.job
+        job = self.context.found
         if not job.format:
             root = xmlio.read(job.path, self.context.findings.append)
             raise Problem(self.context.finding("format-unrecognised", root, root=root.tag))

@@ -12,7 +12,7 @@ import crosswalk
 from crosswalk import Problem
 from crosswalk.batch import discovery
 from crosswalk.core.findings import finding
-from crosswalk.core.item import Job
+from crosswalk.core.item import Found
 from crosswalk.core.resources import DATA
 from crosswalk.formats import built_in
 from tests.batch.holdings import (
@@ -129,11 +129,11 @@ def test_unreadable_files_and_folders_fail_alone(source, out, monkeypatch):
 
 def test_an_input_that_breaks_off_fails_after_the_items_before_it(source, out, monkeypatch):
     def jobs(path, head, name):
-        yield from (Job("neo2", path, f"{name}/../same", "same") for _ in range(3))
+        yield from (Found("neo2", path, f"{name}/../same", "same") for _ in range(3))
         if path.name == "a.neo":
             raise Problem(finding("file-truncated"))
 
-    monkeypatch.setattr(built_in()["neo2"], "jobs_in_file", jobs)
+    monkeypatch.setattr(built_in()["neo2"], "find_in_file", jobs)
     holdings(source, "a.neo", "b.neo")
     summary = convert(source, out)
     assert [one.status for one in summary] == [*["converted"] * 3, "failed", *["converted"] * 3]

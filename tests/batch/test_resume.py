@@ -1,7 +1,7 @@
 """Running again: what is skipped, what is redone, and what is never touched."""
 
 import shutil
-from dataclasses import replace
+from dataclasses import make_dataclass, replace
 from pathlib import Path
 
 import pytest
@@ -10,7 +10,7 @@ import crosswalk
 from crosswalk import UsageError
 from crosswalk.batch.stamps import Sources, options_stamp
 from crosswalk.core.findings import finding
-from crosswalk.core.item import Job
+from crosswalk.core.item import Found
 from crosswalk.core.settings import Options
 from tests.batch.holdings import (
     RECORD,
@@ -80,7 +80,8 @@ def test_a_password_is_written_nowhere(source, out):
 
 def test_a_job_goes_stale_with_its_data_its_other_files_and_its_contents(source):
     holdings(source, "package/content/a.neo", "attachment")
-    job = Job("neo3", source / "package", "x", data={"a": {1, 2}}, also=(source / "attachment",))
+    learnt = make_dataclass("Learnt", [("data", dict, None)], bases=(Found,), frozen=True)
+    job = learnt("neo3", source / "package", "x", data={"a": {1, 2}}, also=(source / "attachment",))
     stamps = [Sources().stamp(job)]
     assert Sources().stamp(replace(job, data={"a": {2, 1}})) == stamps[0]
     stamps.append(Sources().stamp(replace(job, data={"a": {3}})))

@@ -13,7 +13,7 @@ import crosswalk
 from crosswalk import UsageError
 from crosswalk.batch.orders import Order, Task
 from crosswalk.batch.pool import Pool
-from crosswalk.turns import in_turns, pause
+from crosswalk.batch.turns import in_turns, pause
 from tests.batch.holdings import (
     all_codes,
     by_name,

@@ -179,7 +179,7 @@ def test_the_splitter_finds_what_a_parser_finds(tmp_path, monkeypatch, seed):
     noise += ["<record>a</record>", "<records/>", '<record a="b/>">c</record>', "]]&gt;"]
     text = harvest(*("".join(rng.choices(noise, k=rng.randint(1, 6))) for _ in range(8)))
     source = written(tmp_path / "a.xml", text, rng.choice(["utf-8", "utf-16"]))
-    pieces = [etree.fromstring(job.data.data)[0] for job in splitting.jobs("oai_dc", source, "a")]
+    pieces = [etree.fromstring(one.piece.data)[0] for one in splitting.find("oai_dc", source, "a")]
     expected = etree.fromstring(text)[0]
     written_out = [[etree.tostring(one, with_tail=False) for one in x] for x in (pieces, expected)]
     assert written_out[0] == written_out[1]
@@ -189,7 +189,7 @@ def test_splitting_holds_only_a_few_records_at_a_time(tmp_path):
     record = dc_record(f"<dc:title>{'x' * 5000}</dc:title>")
     source = written(tmp_path / "a.xml", harvest(*[record] * 3000))
     tracemalloc.start()
-    count = sum(1 for _ in splitting.jobs("oai_dc", source, "a"))
+    count = sum(1 for _ in splitting.find("oai_dc", source, "a"))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert count == 3000

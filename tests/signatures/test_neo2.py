@@ -12,7 +12,7 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec, padding, rsa, utils
 from lxml import etree
 
-from crosswalk.core.item import Context, Job
+from crosswalk.core.item import Context, Found
 from crosswalk.core.settings import Options
 from crosswalk.formats.neo2.source import Source
 from crosswalk.formats.neo2.verifying import check_blocks
@@ -156,7 +156,7 @@ def test_the_samples_verify(shared):
 @pytest.mark.parametrize("name", ["1D-2E.veo", "fileVEO.veo"])
 def test_the_rule_holds_for_real_vers_objects(name, shared, tmp_path):
     def outcomes(path):
-        context = Context(Job("neo2", path, name), Options())
+        context = Context(Found("neo2", path, name), Options())
         with ExitStack() as closing:
             source = Source(path, closing, "DocumentData")
             check_blocks(source, etree.fromstring(source.skeleton), context)

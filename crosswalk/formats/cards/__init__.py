@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from crosswalk.core.findings import finding
-from crosswalk.core.item import Context, Item, Job
+from crosswalk.core.item import Context, Found, Item
 from crosswalk.core.results import Halt, Result
 from crosswalk.core.settings import Options
 from crosswalk.formats.base import Format
-from crosswalk.formats.cards import filenames, jobs, reader, spelling
+from crosswalk.formats.cards import discovery, filenames, reader, spelling
 from crosswalk.formats.cards.assembly import assemble
 from crosswalk.formats.cards.filenames import DOCUMENT, FOLDER, KINDS, NOTICES, PART, START
 from crosswalk.formats.cards.receipts import write_receipts
@@ -71,15 +71,17 @@ class Notice(_Family):
 class Cards(_Family):
     """Transfers as a whole: this one finds them, and as a target picks each record's card."""
 
-    def jobs_in_folder(self, folder: Path, name: str) -> Iterable[Job | Path] | None:
-        return jobs.jobs_in_transfers(folder, name) if jobs.holds_transfer(folder) else None
+    def find_in_folder(self, folder: Path, name: str) -> Iterable[Found | Path] | None:
+        return (
+            discovery.find_in_transfers(folder, name) if discovery.holds_transfer(folder) else None
+        )
 
-    def jobs_in_file(self, path: Path, head: Head, name: str) -> Iterable[Job] | None:
+    def find_in_file(self, path: Path, head: Head, name: str) -> Iterable[Found] | None:
         named = filenames.parse(readable(path.name))
         if spelling.looks_like_card(head) or (named and named.role in KINDS and not head.name):
-            return jobs.jobs_in_card(path, name)
+            return discovery.find_in_card(path, name)
         if spelling.looks_like_notice(head):
-            return [Job(f"cards:{START}", path, name)]
+            return [Found(f"cards:{START}", path, name)]
         return None
 
     def choose(self, item: Item) -> Format:

@@ -65,7 +65,7 @@ def files_in(folder: Path) -> tuple[Path, ...]:
 def attach(item: Item, files: Iterable[Path], context: Context) -> None:
     """Link each attachment that is there to its file."""
     listing, attachments = _listing(files), attachments_of(item.root)
-    transfer = context.job.path.parent.resolve()
+    transfer = context.found.path.parent.resolve()
     uses = Counter(key(one.name) for one in attachments)
     for number, one in enumerate(attachments, 1):
         # Versions of one file share its name, so only their IDs can tell them apart.

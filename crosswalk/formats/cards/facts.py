@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from lxml import etree
 
+from crosswalk.core.item import Found
 from crosswalk.io.xmlio import CW, Element, local_name
 
 Facts: TypeAlias = dict[str, str]
@@ -23,7 +24,7 @@ _LISTED = (
 
 @dataclass(frozen=True)
 class Joined:
-    """A job's share of its transfer, so that a worker needs no other card."""
+    """A card's share of its transfer, so that a worker needs no other card."""
 
     folder: Facts | None = None
     members: list[Facts] = field(default_factory=list)
@@ -34,6 +35,11 @@ class Joined:
     """All that lies in the card's attachment folder."""
     notices: tuple[tuple[str, Path], ...] = ()
     """The start and end files that are validated along with this card, each with its role."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FoundCard(Found):
+    joined: Joined
 
 
 def facts_of(top: Element) -> Facts:

@@ -10,7 +10,15 @@ from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import Context, FilePayload, Item
 from crosswalk.formats import dates
 from crosswalk.formats.cards import attachments, spelling
-from crosswalk.formats.cards.facts import Facts, Joined, facts_of, parts_of, records_in, show
+from crosswalk.formats.cards.facts import (
+    Facts,
+    FoundCard,
+    Joined,
+    facts_of,
+    parts_of,
+    records_in,
+    show,
+)
 from crosswalk.formats.cards.filenames import FOLDER, KINDS, NOTICES, PART
 from crosswalk.io.names import readable
 from crosswalk.io.xmlio import Element, local_name
@@ -19,26 +27,28 @@ KEPT = "source/"
 """Where a package keeps the start file of the transfer that it came in."""
 
 
-@dataclass(frozen=True)
-class _Known:
+@dataclass(kw_only=True)
+class CardItem(Item):
     card: Facts
     members: list[Facts]
     joined: Joined
 
 
 def read_card(context: Context) -> Item:
-    job = context.job
-    root = spelling.read(job.path, context.findings.append)
+    found = context.found
+    root = spelling.read(found.path, context.findings.append)
     if (kind := spelling.role_of(root)) not in KINDS:
         raise Problem(context.finding("format-unrecognised", root, root=root.tag))
-    joined: Joined = job.data
+    assert isinstance(found, FoundCard)
+    joined = found.joined
     facts = facts_of(root)
     parts = records_in(root, facts)[1:]
-    if job.part:
-        known = _Known({**facts, **_chosen(parts, job.part)}, [], joined)
-        item = Item(f"cards:{PART}", _part(root, int(job.part)), extra=known)
+    if found.part:
+        own, part = {**facts, **_chosen(parts, found.part)}, _part(root, int(found.part))
+        item = CardItem(f"cards:{PART}", part, card=own, members=[], joined=joined)
     else:
-        item = Item(f"cards:{kind}", root, extra=_Known(facts, joined.members or parts, joined))
+        members = joined.members or parts
+        item = CardItem(f"cards:{kind}", root, card=facts, members=members, joined=joined)
         attachments.attach(item, joined.files, context)
     if kind != FOLDER and joined.folder is None:
         context.note("folder-absent", id=facts.get("folder_id", ""))
@@ -82,22 +92,22 @@ def _check_dates(root: Element, file: str, context: Context) -> None:
 
 
 def read_notice(context: Context) -> Item:
-    root = spelling.read(context.job.path, context.findings.append)
+    root = spelling.read(context.found.path, context.findings.append)
     role = spelling.role_of(root)
-    return Item(f"cards:{role}" if role in NOTICES else context.job.format, root)
+    return Item(f"cards:{role}" if role in NOTICES else context.found.format, root)
 
 
 def audit(item: Item, context: Context) -> None:
-    if not context.job.part:
+    if isinstance(item, CardItem) and not context.found.part:
         attachments.check(item, context)
-        attachments.note_strays(item, context.job.data.files, context)
+        attachments.note_strays(item, item.joined.files, context)
 
 
 def annotate(item: Item) -> None:
-    known: _Known = item.extra
-    show(item.root, "card", known.card)
-    show(item.root, "transfer", known.joined.transfer)
-    if folder := known.card if item.root.tag == FOLDER else known.joined.folder:
+    assert isinstance(item, CardItem)
+    show(item.root, "card", item.card)
+    show(item.root, "transfer", item.joined.transfer)
+    if folder := item.card if item.root.tag == FOLDER else item.joined.folder:
         show(item.root, "folder", folder)
-    for member in known.members:
+    for member in item.members:
         show(item.root, "member", member)

@@ -31,7 +31,7 @@ from crosswalk.io.xmlio import Element
 
 @dataclass
 class Checked:
-    """Findings for a job, and the notices that its worker is to validate."""
+    """Findings for a card, and the notices that its worker is to validate."""
 
     findings: list[Finding] = field(default_factory=list)
     notices: list[tuple[str, Path]] = field(default_factory=list)

@@ -114,7 +114,7 @@ class CardWriter(Writer):
 
     def _claim_id(self, root: Element, scope: str) -> str:
         """Two records may bring one ID. The first keeps it, and the other is given a new one."""
-        wanted, own = spelling.card_id(root), _digest(self.context.job.name)
+        wanted, own = spelling.card_id(root), _digest(self.context.found.name)
         claim = self.output.folder / WORK_FOLDER / "card-ids" / _digest(f"{scope} {key(wanted)}")
         claim.parent.mkdir(parents=True, exist_ok=True)
         try:

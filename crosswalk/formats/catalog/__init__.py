@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from crosswalk.core.findings import Problem, finding
-from crosswalk.core.item import Context, Item, Job
+from crosswalk.core.item import Context, Found, Item
 from crosswalk.core.results import Result
 from crosswalk.core.settings import Options
 from crosswalk.formats.base import Format
@@ -24,8 +24,8 @@ class Catalog(Format):
 
     def annotate(self, item: Item) -> None:
         """`@cw:harvested` is the identifier in the OAI-PMH header."""
-        if item.extra:
-            item.root.set(CW + "harvested", item.extra)
+        if isinstance(item, reader.FromHarvest):
+            item.root.set(CW + "harvested", item.identifier)
 
 
 class DublinCore(Catalog):
@@ -36,10 +36,10 @@ class DublinCore(Catalog):
 class SimpleDc(DublinCore):
     """Discovery files every catalog record under this format."""
 
-    def jobs_in_file(self, path: Path, head: Head, name: str) -> Iterable[Job] | None:
+    def find_in_file(self, path: Path, head: Head, name: str) -> Iterable[Found] | None:
         if head.name in harvest.ROOTS:
-            return harvest.jobs(self.name, path, name)
-        return [Job(self.name, path, name)] if reader.recognises(head) else None
+            return harvest.find(self.name, path, name)
+        return [Found(self.name, path, name)] if reader.recognises(head) else None
 
 
 class Snu(Catalog):

@@ -9,12 +9,13 @@ import codecs
 import html
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from crosswalk.core import limits
-from crosswalk.core.findings import Problem
-from crosswalk.core.item import CHUNK, Job
+from crosswalk.core.findings import Finding, Problem
+from crosswalk.core.item import CHUNK, Found
 from crosswalk.io import xmlio
 from crosswalk.io.decoding import choose_codec, wide_encoding
 from crosswalk.io.names import safe_name
@@ -44,20 +45,28 @@ class Piece(NamedTuple):
     skipped: int
 
 
-def jobs(form: str, path: Path, name: str) -> Iterator[Job]:
-    """A job for each record, and one for the envelope if that has anything to report."""
+@dataclass(frozen=True, kw_only=True)
+class Harvested(Found):
+    piece: Piece | Finding
+    """The record or the envelope, or why the file cannot be split any further."""
+
+
+def find(form: str, path: Path, name: str) -> Iterator[Harvested]:
+    """Each record, and the envelope if that has anything to report."""
     splitter, count = _Splitter(_chunks(path)), 0
     try:
         for count, (record, skipped) in enumerate(splitter.records(), 1):
             part = _identifier(record, splitter.label) or f"record-{count}"
             output = f"{name}/{safe_name(part, room=_NAME_ROOM)}"
-            yield Job(form, path, output, part, Piece(splitter.wrapped(record), skipped))
+            yield Harvested(
+                form, path, output, part, piece=Piece(splitter.wrapped(record), skipped)
+            )
     except Problem as problem:
-        yield Job(form, path, name, data=problem.finding)
+        yield Harvested(form, path, name, piece=problem.finding)
         return
     envelope = Piece(bytes(splitter.envelope), splitter.skipped)
     if not count or not _is_sound(envelope):
-        yield Job(form, path, name, data=envelope)
+        yield Harvested(form, path, name, piece=envelope)
 
 
 def _chunks(path: Path) -> Iterator[bytes]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from lxml import etree
 
@@ -11,13 +11,19 @@ from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import Context, Item
 from crosswalk.core.results import Halt
 from crosswalk.formats.catalog import dublin_core, snu
-from crosswalk.formats.catalog.harvest import Piece
+from crosswalk.formats.catalog.harvest import Harvested, Piece
 from crosswalk.formats.catalog.vocabulary import OAI
 from crosswalk.io import xmlio
 from crosswalk.io.xmlio import Element, Head, local_name
 
 _ROOTS = ("metadata", "dc", "qualifieddc", "simpledc", "dcterms", "record")
 _SIGNS = re.compile(rb"purl\.org/dc/|snu\.ac\.kr/metadata|openarchives\.org/OAI|_stru\.xsd")
+
+
+@dataclass(kw_only=True)
+class FromHarvest(Item):
+    identifier: str
+    """The one in its OAI-PMH header."""
 
 
 def recognises(head: Head) -> bool:
@@ -27,9 +33,10 @@ def recognises(head: Head) -> bool:
 
 
 def read(context: Context) -> Item:
-    if isinstance(context.job.data, Finding):
-        raise Problem(context.job.data)
-    piece = context.job.data or Piece(xmlio.contents(context.job.path), 0)
+    found = context.found
+    piece = found.piece if isinstance(found, Harvested) else Piece(xmlio.contents(found.path), 0)
+    if isinstance(piece, Finding):
+        raise Problem(piece)
     context.line_of = lambda element: element.sourceline and element.sourceline + piece.skipped
     top = _parse(piece, context)
     record, identifier = _unwrapped(top, context)
@@ -40,8 +47,7 @@ def read(context: Context) -> Item:
     item = item_of(record, context)
     if item is None:
         raise Problem(context.finding("format-unrecognised", record, root=record.tag))
-    item.extra = identifier
-    return item
+    return FromHarvest(item.format, item.root, identifier=identifier) if identifier else item
 
 
 def item_of(record: Element, context: Context) -> Item | None:

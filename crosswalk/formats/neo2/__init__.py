@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from crosswalk.core.item import Context, Item, Job
+from crosswalk.core.item import Context, Found, Item
 from crosswalk.formats.base import Format
 from crosswalk.formats.neo2 import reader, signatures
 from crosswalk.formats.neo2.writer import Neo2Writer
@@ -18,9 +18,9 @@ class Neo2(Format):
     spent = ("SignatureBlock", "LockSignatureBlock")
     writer = Neo2Writer
 
-    def jobs_in_file(self, path: Path, head: Head, name: str) -> Iterable[Job] | None:
+    def find_in_file(self, path: Path, head: Head, name: str) -> Iterable[Found] | None:
         if head.name in ("NAKEncapsulatedObject", "NARSEncapsulatedObject"):
-            return [Job(self.name, path, name)]
+            return [Found(self.name, path, name)]
         return None
 
     def read(self, context: Context) -> Item:
@@ -30,6 +30,7 @@ class Neo2(Format):
         self.check_signatures(item, context)
 
     def check_signatures(self, item: Item, context: Context) -> None:
+        assert isinstance(item, reader.Neo2Item)
         signatures.check(item, context)
 
 

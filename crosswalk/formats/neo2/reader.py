@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from crosswalk.core.findings import Finding, Problem
 from crosswalk.core.item import Context, Item, Payload
@@ -14,7 +14,6 @@ from crosswalk.formats.neo2.source import Source
 from crosswalk.io import xmlio
 from crosswalk.io.names import readable
 from crosswalk.io.xmlio import Element
-from crosswalk.turns import pause
 
 NAMESPACE = "http://www.archives.go.kr/NEO/2.0"
 SCHEMA = "neo2/neo2.xsd"
@@ -23,6 +22,12 @@ _METADATA = (
     "../{*}ObjectContent/{*}Record/{*}RecordMetadata/*",
     "../{*}ObjectContent/{*}File/{*}FileMetadata/*",
 )
+
+
+@dataclass(kw_only=True)
+class Neo2Item(Item):
+    source: Source
+    """The file's own bytes, which signatures cover."""
 
 
 class _Evidence(Payload):
@@ -41,13 +46,11 @@ class _Evidence(Payload):
         return self._chunks()
 
 
-def read(context: Context) -> Item:
-    source = Source(context.job.path, context.closing)
+def read(context: Context) -> Neo2Item:
+    source = Source(context.found.path, context.closing)
     skeleton = source.skeleton_as_written()
-    pause(len(skeleton))
     root = _parse(source, skeleton, context)
-    pause()
-    item = Item("neo2", root, extra=source)
+    item = Neo2Item("neo2", root, source=source)
     context.line_of = _Lines(source, root).of
     reading = Reading(source, item, context)
     if all(reading.content.find(path) is None for path in _METADATA):
@@ -83,7 +86,7 @@ def _record_lines(reading: Reading, item: Item) -> Iterator[bytes]:
                 pass
         path = item.payloads[reading.keys[element]].path if element in reading.keys else None
         cuts.append((embedded.span, reading.layouts[embedded.span], path))
-    name = readable(reading.context.job.path.name)
+    name = readable(reading.context.found.path.name)
     head = {"name": name, "size": source.size, "sha256": source.sha256, "wide": source.wide}
     return record.record_lines(head, cuts)
 

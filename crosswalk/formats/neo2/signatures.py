@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from crosswalk.core.item import Context, Item
-from crosswalk.formats.neo2.reader import BLOCKS
+from crosswalk.core.item import Context
+from crosswalk.formats.neo2.reader import BLOCKS, Neo2Item
 from crosswalk.io.xmlio import CW
 
 
-def check(item: Item, context: Context) -> None:
+def check(item: Neo2Item, context: Context) -> None:
     root, options = item.root, context.options
     if not (context.validating or options.check_signatures):
         if options.trust:
@@ -17,7 +17,7 @@ def check(item: Item, context: Context) -> None:
     if next(root.iter(*BLOCKS), None) is not None:
         from crosswalk.formats.neo2.verifying import check_blocks
 
-        outcomes = check_blocks(item.extra, root, context)
+        outcomes = check_blocks(item.source, root, context)
     if not outer:
         context.note("unsigned" if context.validating else "signature-absent")
     elif root.find(BLOCKS[1]) is None:

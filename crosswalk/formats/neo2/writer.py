@@ -26,7 +26,7 @@ class Neo2Writer(Writer):
             item.root.remove(block)
         filled = self._filled(item)
         text = _Text(item.root, filled, find_original(item, filled, self.context))
-        with self.output.file(self.context.job.name + ".neo") as file:
+        with self.output.file(self.context.found.name + ".neo") as file:
             file.write(text.head)
             self._write_signed(file, text, item)
             file.write(text.tail())

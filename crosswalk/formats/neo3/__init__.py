@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from crosswalk.core.item import Context, Item, Job
+from crosswalk.core.item import Context, Found, Item
 from crosswalk.formats.base import Format
 from crosswalk.formats.neo3 import reader
 from crosswalk.formats.neo3.audit import audit
@@ -21,29 +21,31 @@ class Neo3(Format):
     signable = True
     writer = Neo3Writer
 
-    def jobs_in_folder(self, folder: Path, name: str) -> Iterable[Job] | None:
+    def find_in_folder(self, folder: Path, name: str) -> Iterable[Found] | None:
         metadata = folder / METADATA
         marked = folder.suffix == ".neo3" or (folder / reader.PACKAGING).is_file()
         if marked or (metadata.is_file() and peek(metadata).name == "NEO3"):
-            return [Job(self.name, folder, name.removesuffix(".neo3"))]
+            return [Found(self.name, folder, name.removesuffix(".neo3"))]
         return None
 
-    def jobs_in_file(self, path: Path, head: Head, name: str) -> Iterable[Job] | None:
+    def find_in_file(self, path: Path, head: Head, name: str) -> Iterable[Found] | None:
         if path.name == METADATA and path.with_name(reader.PACKAGING).is_file():
-            return [Job(self.name, path.parent, name)]
+            return [Found(self.name, path.parent, name)]
         if head.name == "NEO3" or (head.data.startswith(b"PK") and _is_package(path, head)):
-            return [Job(self.name, path, name)]
+            return [Found(self.name, path, name)]
         return None
 
     def read(self, context: Context) -> Item:
         return reader.read(context)
 
     def audit(self, item: Item, context: Context) -> None:
+        assert isinstance(item, reader.Neo3Item)
         audit(item, context)
         self.check_signatures(item, context)
 
     def check_signatures(self, item: Item, context: Context) -> None:
-        package: reader.Package = item.extra
+        assert isinstance(item, reader.Neo3Item)
+        package = item.package
         if entry := package.container.find(reader.SIGNATURE):
             from crosswalk.formats.neo3.signature import check
 

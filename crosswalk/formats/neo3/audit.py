@@ -15,13 +15,14 @@ from crosswalk.formats.neo3.reader import (
     SCHEMAS,
     SIGNATURE,
     N,
+    Neo3Item,
     Package,
 )
 from crosswalk.io.xmlio import Element
 
 
-def audit(item: Item, context: Context) -> None:
-    package: Package = item.extra
+def audit(item: Neo3Item, context: Context) -> None:
+    package = item.package
     _check_parts(package, context)
     _check_manifest(package, item, context)
     link_payloads(item)

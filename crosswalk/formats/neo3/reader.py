@@ -41,14 +41,19 @@ class Package:
     """Manifest items whose file is missing or remote."""
 
 
-def read(context: Context) -> Item:
-    package = Package(open_container(context.job.path, context.closing))
+@dataclass(kw_only=True)
+class Neo3Item(Item):
+    package: Package
+
+
+def read(context: Context) -> Neo3Item:
+    package = Package(open_container(context.found.path, context.closing))
     root = _document(package.container, METADATA, context)
     if root is None:
         raise Problem(finding("metadata-missing"))
     if not context.validating:
         _respell_dates(root, context)
-    item = Item("neo3", root, extra=package)
+    item = Neo3Item("neo3", root, package=package)
     stated = root.findtext(f"{N}PackagingInformation/{N}PackagingInformationPath") or PACKAGING
     entry = package.container.find(PACKAGING) or package.container.find(stated)
     if entry:

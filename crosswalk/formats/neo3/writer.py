@@ -24,14 +24,13 @@ from crosswalk.formats.neo3.reader import (
     SCHEMAS,
     SIGNATURE,
     N,
-    Package,
+    Neo3Item,
 )
 from crosswalk.formats.neo3.sinks import DirectorySink, Sink, zip_sink
 from crosswalk.io import xmlio
 from crosswalk.io.output import Output
 from crosswalk.io.xmlio import Element
 from crosswalk.signatures import signer_of
-from crosswalk.turns import pause
 
 if TYPE_CHECKING:
     from crosswalk.signatures.keys import Signer
@@ -40,7 +39,7 @@ if TYPE_CHECKING:
 class Neo3Writer(Writer):
     def __init__(self, output: Output, context: Context) -> None:
         super().__init__(output, context)
-        name = context.job.name + ".neo3"
+        name = context.found.name + ".neo3"
         self._sink: Sink = (
             context.closing.enter_context(zip_sink(output, name))
             if context.options.container == "zip"
@@ -51,12 +50,11 @@ class Neo3Writer(Writer):
 
     def receive(self, source: Item) -> None:
         for key, payload in source.payloads.items():
-            pause()
             self._sink.store(payload)
             self._listed.append((key, payload.path, payload.sha512()))
-        if isinstance(source.extra, Package):  # remote items have nothing to store, and stay listed
-            self._remote = [one for one in source.extra.absent if _is_remote(one)]
-            if source.extra.container.find(SIGNATURE):
+        if isinstance(source, Neo3Item):  # remote items have nothing to store, and stay listed
+            self._remote = [one for one in source.package.absent if _is_remote(one)]
+            if source.package.container.find(SIGNATURE):
                 self.context.note("signature-not-carried")
 
     def write(self, item: Item) -> None:
@@ -67,7 +65,6 @@ class Neo3Writer(Writer):
             self._listed.append((f"package-schema-{number}", name, digest))
         if signer := signer_of(self.context.options):
             self._add("package-certificate", CERTIFICATE, signer.certificate_file)
-        pause()
         root = self._packaging()
         item.beside = [(PACKAGING, PACKAGING_SCHEMA, root)]
         packaging = xmlio.serialise(root)

@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 
 from crosswalk.core.findings import Finding, UsageError
-from crosswalk.core.item import Context, Item, Job
+from crosswalk.core.item import Context, Found, Item
 from crosswalk.core.results import Halt
 from crosswalk.core.settings import Options
 from crosswalk.core.texts import visible
 from crosswalk.engine.schema import load_schema
 from crosswalk.formats import HUB, built_in
 from crosswalk.mapping.checks import check_input
-from crosswalk.verbs.convert import map_item
+from crosswalk.mapping.legs import map_item
 from crosswalk.verbs.show.digest import Digest, digest_of
 from crosswalk.verbs.show.trace import Passage, passages
 from crosswalk.verbs.show.tree import Branch, branches
@@ -53,7 +53,7 @@ class View:
         return "verified" if "signature-valid" in codes and not codes & doubts else "unverified"
 
 
-def view_of(job: Job, options: Options) -> View:
+def view_of(job: Found, options: Options) -> View:
     work = Work(job, options, lenient=False)
     view = View(work.result.source)
     with work.guarded():

@@ -1,4 +1,4 @@
-"""Turns a folder of transfers, or a lone card, into one job for each record."""
+"""Turns a folder of transfers, or a lone card, into its records."""
 
 from __future__ import annotations
 
@@ -11,10 +11,10 @@ from itertools import islice
 from pathlib import Path
 
 from crosswalk.core.findings import Finding, Problem, finding
-from crosswalk.core.item import Job
+from crosswalk.core.item import Found
 from crosswalk.formats.cards import filenames, spelling
 from crosswalk.formats.cards.attachments import files_in
-from crosswalk.formats.cards.facts import Facts, Joined, parts_of
+from crosswalk.formats.cards.facts import Facts, FoundCard, Joined, parts_of
 from crosswalk.formats.cards.filenames import DOCUMENT, FOLDER, FRAME, KINDS, PART, RECEIPTS, START
 from crosswalk.formats.cards.index import Entry, Index
 from crosswalk.formats.cards.receipts import ticket
@@ -46,8 +46,8 @@ def _is_of_transfer(path: Path) -> bool:
     return peek(path).name.lower() in ("record", "folder", "exchange", "html", "")
 
 
-def jobs_in_transfers(folder: Path, under: str) -> Iterator[Job | Path]:
-    """The jobs of every transfer in a folder, and then the entries that belong to none."""
+def find_in_transfers(folder: Path, under: str) -> Iterator[Found | Path]:
+    """The records of every transfer in a folder, and then the entries that belong to none."""
     with closing(Index(folder)) as index:
         strays = list(_strays(index))
         for transfer_id in index.transfers:
@@ -55,7 +55,7 @@ def jobs_in_transfers(folder: Path, under: str) -> Iterator[Job | Path]:
             if not transfer.loose:
                 transfer.whole.findings += strays
             strays = []
-            yield from _jobs(transfer, under)
+            yield from _records(transfer, under)
         yield from index.unclaimed()
 
 
@@ -70,18 +70,18 @@ def _strays(index: Index) -> Iterator[Finding]:
         yield finding("more-strays", count=f"{more:,}")
 
 
-def _jobs(transfer: Transfer, under: str) -> Iterator[Job]:
-    """The first job also reports on the transfer as a whole, so that a clean one adds no item."""
+def _records(transfer: Transfer, under: str) -> Iterator[Found]:
+    """The first card also reports on the transfer as a whole, so that a clean one adds no item."""
     checked = transfer.whole
     for kind in KINDS:
         for card in transfer.files(kind):
-            job = _job(transfer, card, under, checked)
-            yield job
-            yield from _parts(job, len(card.records) - 1)
+            found = _card(transfer, card, under, checked)
+            yield found
+            yield from _parts(found, len(card.records) - 1)
             checked = Checked()
     if checked is transfer.whole:
         first = next(one for role in FRAME for one in transfer.files(role))
-        yield Job(
+        yield Found(
             f"cards:{START}",
             first.path,
             f"{under}/{START}",
@@ -90,7 +90,7 @@ def _jobs(transfer: Transfer, under: str) -> Iterator[Job]:
         )
 
 
-def _job(transfer: Transfer, card: Entry, under: str, checked: Checked) -> Job:
+def _card(transfer: Transfer, card: Entry, under: str, checked: Checked) -> FoundCard:
     index = transfer.index
     folder = index.find(transfer.id, FOLDER, card.folder_key)
     checked.findings += transfer.check_card(card, folder)
@@ -105,11 +105,11 @@ def _job(transfer: Transfer, card: Entry, under: str, checked: Checked) -> Job:
         notices=tuple(checked.notices),
     )
     named = card.named.card_id if card.named and card.role == FOLDER else ""
-    return Job(
+    return FoundCard(
         f"cards:{card.role}",
         card.path,
         f"{under}/{safe_name(readable(card.path.stem), room=_ROOM)}",
-        data=joined,
+        joined=joined,
         findings=tuple(checked.findings),
         also=(*joined.files, *filter(None, [joined.start, *dict(joined.notices).values()])),
         fragment=ticket(transfer, card.name, card.facts.get("folder_id", named)),
@@ -126,30 +126,32 @@ def _members(transfer: Transfer, folder: Entry, checked: Checked) -> list[Facts]
     return members
 
 
-def _parts(card: Job, count: int) -> Iterator[Job]:
+def _parts(card: FoundCard, count: int) -> Iterator[Found]:
     """A part shares the faults of its card's name and place, and none of its files."""
     for place in range(1, count + 1):
-        yield Job(
+        yield FoundCard(
             f"cards:{PART}",
             card.path,
             f"{card.name}-{place}",
             part=str(place),
-            data=replace(card.data, files=(), notices=()),
+            joined=replace(card.joined, files=(), notices=()),
             findings=tuple(one for one in card.findings if one.code in _OF_THE_CARD),
         )
 
 
-def jobs_in_card(path: Path, name: str) -> Iterator[Job]:
+def find_in_card(path: Path, name: str) -> Iterator[Found]:
     """A card that was named by itself. Only its attachment folder is looked for beside it."""
     try:
         root = spelling.read(path)
     except (Problem, OSError):  # the worker reports it
-        yield Job(f"cards:{DOCUMENT}", path, name, data=Joined())
+        yield FoundCard(f"cards:{DOCUMENT}", path, name, joined=Joined())
         return
     named = filenames.parse(readable(path.name))
     files = files_in(path.parent / on_disk(safe_name(spelling.card_id(root))))
     joined = Joined(transfer={"orgcode": named.department} if named else {}, files=files)
     kind = spelling.role_of(root)
-    job = Job(f"cards:{kind if kind in KINDS else DOCUMENT}", path, name, data=joined, also=files)
-    yield job
-    yield from _parts(job, len(parts_of(root)))
+    found = FoundCard(
+        f"cards:{kind if kind in KINDS else DOCUMENT}", path, name, joined=joined, also=files
+    )
+    yield found
+    yield from _parts(found, len(parts_of(root)))
