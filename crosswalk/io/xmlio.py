@@ -56,7 +56,7 @@ _PARSERS = {tidy: _parser(tidy, huge=True) for tidy in (True, False)}
 _STRICT_PARSERS = {tidy: _parser(tidy, huge=False) for tidy in (True, False)}
 _ATTRIBUTES = etree.XPath("/descendant::*/@*", regexp=False)
 _LENGTH = etree.XPath("string-length(/) + 40 * count(/descendant::*)", regexp=False)
-_TOO_DEEP = "boolean(" + "/*" * (limits.NESTING + 1) + ")"
+_UNUSUALLY_DEEP = etree.XPath("boolean(" + "/*" * 64 + ")", regexp=False)
 
 
 def parse(data: bytes, note: Callable[[Finding], None], *, tidy: bool = True) -> Element:
@@ -88,9 +88,17 @@ def _parse_untidy(data: bytes, note: Callable[[Finding], None], tidy: bool) -> E
         root = etree.fromstring(text.encode(), _PARSERS[tidy])
     except etree.XMLSyntaxError:
         root = _parse_without_controls(text, note, tidy)
-    if len(data) > 7 * limits.NESTING and root.xpath(_TOO_DEEP):
+    if _UNUSUALLY_DEEP(root) and _depth(root) > limits.NESTING:
         raise too_large("levels of nesting", limits.NESTING)
     return root
+
+
+def _depth(root: Element) -> int:
+    """Counted here, since libxml2 on Windows refuses an XPath with as many steps as the limit."""
+    level, depth = [root], 0
+    while level:
+        level, depth = [child for parent in level for child in parent.iterchildren("*")], depth + 1
+    return depth
 
 
 def parse_own(text: str) -> Element:
