@@ -1,16 +1,30 @@
-"""What the pipeline asks of a format."""
+"""What the verbs ask of a format."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
+from crosswalk.core.index import Index
 from crosswalk.core.item import Context, Found, Item
 from crosswalk.core.results import Result
 from crosswalk.core.settings import Options
 from crosswalk.io import xmlio
 from crosswalk.io.output import Output
 from crosswalk.io.xmlio import Element
+
+
+class Origin(NamedTuple):
+    """A source as an audit knows it: from the source itself, or from a package made of it."""
+
+    key: str
+    """Names the record, so that a source which has changed still finds its package."""
+    name: str
+    digest: str
+    """SHA-256 of the source file. Empty for a package that holds only its values."""
+    files: tuple[tuple[str, str], ...] = ()
+    """The name and SHA-512 of each file that came with it."""
 
 
 class Writer:
@@ -69,6 +83,14 @@ class Format:
         """The items, if the file is in this format."""
         return None
 
+    def find_named(self, path: Path, head: xmlio.Head, name: str) -> Iterable[Found] | None:
+        """The same, for a file that is named as an input and that no format has taken."""
+        return None
+
+    def sift(self, found: Iterator[Found], index: Index) -> Iterator[Found]:
+        """Sees all that discovery finds, and may hold items back to compare them."""
+        return found
+
     def read(self, context: Context) -> Item:
         return Item(self.name, xmlio.read(context.found.path, context.findings.append))
 
@@ -89,6 +111,14 @@ class Format:
     def review(self, results: Iterable[Result], options: Options) -> Iterable[Result]:
         """Checks across all validated items of the family. `results` can be read many times."""
         return ()
+
+    def origin(self, item: Item, context: Context) -> Origin | None:
+        """What a package must hold of this source. None where a migration cannot be proved."""
+        return None
+
+    def origin_in(self, package: Item) -> Origin | None:
+        """What a package does hold of a source in this format, by its own bytes."""
+        return None
 
     def annotate(self, item: Item) -> None:
         """Before a table reads an item: link its payloads, and add `cw:` attributes."""
