@@ -21,12 +21,31 @@ EXCEL_ENCODING = "utf-8-sig"
 """Without a byte-order mark, Korean Excel reads a CSV file as CP949."""
 
 _UNSEEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\u200b\ufeff]")
-_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
+_MONTH = r"(?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)(?:[a-z]*(?:ary|ber)|ch|il|e|y|ust|t)?"
+_CHANGED = (
+    r"0\d+(?:\.\d*)?|\d{12,}|\d*\.?\d+e[-+]?\d+|\d+\.(?:\d*0)?|\.\d+",  # zeros lost, or rounded
+    r"\([\d,.]+\)",  # a negative number
+    r"(?!\d{4}-\d\d-\d\d\s*\Z)\d{1,4}(?: ?[-/] ?\d{1,4}){1,2}",  # a date, though not written as one
+    r"(?:\d+년 ?)?\d+월 ?\d+일|\d+년 ?\d+월",
+    rf"{_MONTH}[-/ ]?\d{{1,4}}|\d{{1,2}}[-/ ]?{_MONTH}(?:[-/ ]?\d{{2,4}})?",
+    r"\d+ \d+/\d+|\d+(?::\d+){1,2}",  # a fraction, a time
+)
+_NOT_AS_TEXT = re.compile(
+    rf"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠]| *(?:{'|'.join(_CHANGED)}) *\Z)", re.I
+)
 
 
 def guarded(cell: str) -> str:
-    """A CSV cell that a spreadsheet program shows as text, and never runs as a formula."""
-    return "'" + cell if _FORMULA.match(cell) else cell
+    """A CSV cell that a spreadsheet program never runs as a formula, nor makes a date or number of.
+
+    Dates such as 2019-03-04 and plain numbers stay bare, since they are shown as they are written.
+    """
+    return "'" + cell if _NOT_AS_TEXT.match(cell) else cell
+
+
+def unguarded(cell: str) -> str:
+    """The text that `guarded` was given."""
+    return cell[1:] if cell.startswith("'") and _NOT_AS_TEXT.match(cell) else cell
 
 
 def as_typed(cell: str, known: Collection[str]) -> str:
