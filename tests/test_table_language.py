@@ -57,13 +57,17 @@ def mapped(tmp_path):
             cells = [[cell.strip() for cell in row.split(";")] for row in rows]
             csv.writer(file).writerows([["target", "source", "via", "default"], *cells])
 
-    def run(rows, content="", settings=None, *, brief=False, shared=()):
+    def run(rows, content="", settings=None, *, brief=False, shared=(), names=None):
         for name, schema in (("in", SOURCE), ("out", TARGET)):
             (tmp_path / f"{name}.xsd").write_text(XSD.format(schema))
         (tmp_path / "codes").mkdir()
         (tmp_path / "codes" / "size.csv").write_text("code,value\nS,small\nL,large\n")
         write(path := tmp_path / "in-to-out.csv", ["/Out", *rows])
         write(tmp_path / "rows" / "shared.csv", shared)
+        if names:
+            (tmp_path / "names").mkdir()
+            with (tmp_path / "names" / "own.csv").open("w", encoding="utf-8", newline="") as file:
+                csv.writer(file).writerows([("name", "expression"), *names.items()])
         options = Options(Library.open(tmp_path, tmp_path), settings or {})
         context = Context(Found("in", Path("a.xml"), "a"), options)
         item = Item("in", etree.fromstring(f"<In>{content}</In>"))
@@ -248,3 +252,61 @@ def test_a_wrong_row_is_refused_with_its_file_and_number(mapped, row, code):
         mapped(["Many ; b", row, "Each/One ; b"])
     cause = raised.value.finding
     assert (cause.code, Path(cause.file).name, cause.details["row"]) == (code, "in-to-out.csv", "4")
+
+
+NAMES = {
+    "긴 값": "a[string-length() gt 1], b",
+    "상자": "c",
+    "둘레": "'{1}' || . || '{2}'",
+    "개수": "count({긴 값})",
+    "돌고": "{돌고}",
+}
+
+
+@pytest.mark.parametrize(
+    ("rows", "written", "left"),
+    [
+        (["Many; {긴 값}"], "<Many>22</><Many>3</>", {"a": 1, "c/a": 1}),
+        (["Many; {긴 값}[1]"], "<Many>22</>", {"a": 1, "b": 1, "c/a": 1}),
+        (["One; {상자}/a; {둘레(x, y)}"], "<One>x4y</>", {"a": 2, "b": 1}),
+        (["One; ; ; {개수}"], "<One>2</>", {"a": 2, "b": 1, "c/a": 1}),
+        (["One; '{상자}'"], "<One>{상자}</>", {"a": 2, "b": 1, "c/a": 1}),
+        (["Box; ; rows/shared({상자}/a, {둘레(x, y)})"], "<Box><One>x4y</></>", {"a": 2, "b": 1}),
+    ],
+)
+def test_a_name_stands_for_its_expression_and_maps_what_that_selects(mapped, rows, written, left):
+    record = "<a>1</a><a>22</a><b>3</b><c><a>4</a></c>"
+    result = mapped([*rows, "; ; names/own"], record, names=NAMES, shared=["One; {1}; {2}"])
+    assert result[:2] == (written, left)
+
+
+@pytest.mark.parametrize(
+    ("row", "code"),
+    [
+        ("One; {상지}", "row-name-unknown"),
+        ("One; a; ; {상지}", "row-name-unknown"),
+        ("One; {돌고}", "row-circular"),
+        ("One; a; names/other", "row-via-unknown"),
+    ],
+)
+def test_a_wrong_name_is_refused(mapped, row, code):
+    with pytest.raises(UsageError) as refused:
+        mapped([row, "; ; names/own"], names=NAMES)
+    assert refused.value.finding.code == code
+
+
+def test_braces_keep_their_meaning_where_no_names_are_declared(mapped):
+    rows = ["One; ; ; {none}", "Many; array {a}?*"]
+    assert mapped(rows, "<a>1</a>")[0] == "<One>{none}</><Many>1</>"
+
+
+def test_a_supplied_default_is_information(mapped):
+    written, _, found = mapped(["One; a; ; supply(it's 01)", "Many; a; ; supply()"])[:3]
+    assert written == "<One>it's 01</><Many/>"
+    assert "value-supplied" in str(found) and "value-defaulted" not in str(found)
+
+
+def test_a_short_target_stands_below_the_last_full_one(mapped):
+    rows = ["…/One; b", "Each; c", "…/One; a", ".../Inner/Two; b", "Box", "…/Two; b"]
+    written = mapped(rows, "<b>3</b><c><a>4</a><b>5</b></c>")[0]
+    assert written == "<One>3</><Box><Two>3</></><Each><One>4</><Inner><Two>5</></></>"

@@ -12,13 +12,13 @@ from markupsafe import Markup, escape
 
 from crosswalk.core.findings import UsageError, finding
 from crosswalk.core.resources import DATA, Library
-from crosswalk.engine.expressions import Expressions, literal
+from crosswalk.engine.expressions import Expressions
 from crosswalk.engine.functions import needed_by
 from crosswalk.engine.model import Model
 from crosswalk.engine.plan import Node, arrange
 from crosswalk.engine.program import Program, Writes
 from crosswalk.engine.schema import Schema, load_schema
-from crosswalk.engine.table import Row, read_table
+from crosswalk.engine.table import Row, literal, read_table
 from crosswalk.engine.twins import templates_of
 from crosswalk.io.xmlio import ENGINE, namespace_of
 

@@ -10,16 +10,12 @@ from crosswalk.engine import xpath
 from crosswalk.engine.codes import code_table
 from crosswalk.engine.functions import function_names
 from crosswalk.engine.plan import GROUPINGS, Node
-from crosswalk.engine.table import Call, Row
+from crosswalk.engine.table import Call, Row, literal
 
 _STEP = r"(?:\.\.|[^\W\d][\w.:-]*|\*)(?:\[[^\[\]]*\])*"
 _ELEMENTS = re.compile(rf"(?:\$[\w-]+/)?(?:{_STEP}/)*(?!\.){_STEP}")
 _MEANT_AS_XPATH = re.compile(r"=?\s*xpath\s*\(", re.IGNORECASE)
 _CODE_USE = re.compile(r"""cw:code(-of)?\(\s*['"]([^'"]+)['"]""")
-
-
-def literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
 
 
 class Expressions:

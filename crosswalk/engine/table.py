@@ -5,17 +5,21 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Container, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from crosswalk.core.findings import UsageError, finding
 from crosswalk.core.resources import Library
+from crosswalk.engine.names import USE, Expansion, Name, UnknownNameError, filled, read_names
 from crosswalk.io.sheets import Cells, as_typed, read_sheet
 
-COLUMNS = ("target", "source", "via", "default", "basis")
+COLUMNS = ("target", "source", "via", "default", "basis", "note")
 _CALL = re.compile(r"([\w/.-]+)\s*(?:\((.*)\))?", re.DOTALL)
+_SUPPLIED = re.compile(r"supply\((.*)\)", re.DOTALL)
+_SHORT = re.compile(r"(?:…|\.\.\.)/(.+)", re.DOTALL)
+_COMMA = re.compile(r",(?![^{}]*\)\})")  # but none inside {name(a, b)}
 _PIECE = re.compile(r"""'[^']*'|"[^"]*"|.""", re.DOTALL)
 
 Place = tuple[Path, int]
@@ -39,10 +43,19 @@ class Row:
     via: tuple[Call, ...]
     default: str
     basis: str
+    note: str = field(default="", compare=False)
+    written: Cells = field(default_factory=dict, compare=False)
+    """The cells as the reader sees them, with their names."""
+    names: tuple[Name, ...] = field(default=(), compare=False)
+    """The names that the cells used, whose expressions now stand in their place."""
 
     @cached_property
     def place(self) -> str:
         return f"{self.file.name} row {self.number}"
+
+    @property
+    def files(self) -> set[Path]:
+        return {self.file, *(name.file for name in self.names)}
 
     @cached_property
     def computed_default(self) -> str | None:
@@ -61,37 +74,93 @@ class Row:
         return self.refuse(code, name=name, nearest=nearest, **details)
 
 
+class _Inclusion(NamedTuple):
+    """What a row hands to the rows that it includes."""
+
+    under: str = ""
+    arguments: tuple[str, ...] = ()
+    names: tuple[Name, ...] = ()
+    """The arguments may use them."""
+    files: tuple[Path, ...] = ()
+
+
 def read_table(library: Library, path: Path, skip: Container[Place] = ()) -> list[Row]:
     """`skip` names rows to leave out, so that a check can go on after a wrong one."""
-    return list(_rows(library, path, "", [], (), skip))
+    return list(_rows(library, path, _Inclusion(), skip))
 
 
-def _rows(
-    library: Library,
-    path: Path,
-    under: str,
-    arguments: list[str],
-    including: tuple[Path, ...],
-    skip: Container[Place],
-) -> Iterator[Row]:
-    for number, cells in _cells(library, path):
-        if (path, number) in skip:
-            continue
-        row = _row(path, number, _filled(cells, arguments), under)
-        includes = [call for call in row.via if call.name.startswith("rows/")]
-        if cells["target"]:
+def _rows(library: Library, path: Path, by: _Inclusion, skip: Container[Place]) -> Iterator[Row]:
+    written = [
+        _row(path, number, {name: filled(text, by.arguments) for name, text in cells.items()}, by)
+        for number, cells in _spelt_out(_cells(library, path))
+        if (path, number) not in skip
+    ]
+    known = {one.name: one for one in by.names}
+    for row in written:
+        for call in _shared(row, "names"):
+            known |= read_names(library, _file(library, row, call))
+    for row in (_expanded(row, known) for row in written):
+        includes = _shared(row, "rows")
+        if row.written["target"]:
             yield row
         elif row.source or row.default or len(includes) < len(row.via):
             raise row.refuse("row-no-target")
         for call in includes:
-            shared = library.table(call.name) if ".." not in call.name else None
-            if shared is None:
-                raise row.unknown("row-via-unknown", call.name, library.tables("rows"))
-            if shared in (*including, path):
+            if (shared := _file(library, row, call)) in (*by.files, path):
                 raise row.refuse("row-circular", name=call.name)
             below = "" if row.target.startswith("/") else row.target
-            given = [part.strip() for part in call.arguments.split(",")]
-            yield from _rows(library, shared, below, given, (*including, path), skip)
+            given = tuple(part.strip() for part in _COMMA.split(call.arguments))
+            inclusion = _Inclusion(below, given, row.names, (*by.files, path))
+            yield from _rows(library, shared, inclusion, skip)
+
+
+def _spelt_out(rows: list[tuple[int, Cells]]) -> Iterator[tuple[int, Cells]]:
+    """`…/Name` stands below the last target that was written in full."""
+    full = ""
+    for number, cells in rows:
+        if short := _SHORT.fullmatch(target := cells["target"]):
+            target = f"{full}/{short[1]}".lstrip("/")
+        elif target:
+            full = "" if target.startswith("/") else target
+        yield number, {**cells, "target": target}
+
+
+def _shared(row: Row, folder: str) -> list[Call]:
+    return [call for call in row.via if call.name.startswith(f"{folder}/")]
+
+
+def _file(library: Library, row: Row, call: Call) -> Path:
+    path = library.table(call.name) if ".." not in call.name else None
+    if path is None:
+        raise row.unknown("row-via-unknown", call.name, library.tables(call.name.partition("/")[0]))
+    return path
+
+
+def _expanded(row: Row, known: dict[str, Name]) -> Row:
+    """The row in plain XPath. Where no names are declared, a default in braces is text."""
+    expand, default = Expansion(known), row.default
+    if supplied := _SUPPLIED.fullmatch(default):
+        default = f"xpath({literal(supplied[1].strip())})"
+    elif known and USE.fullmatch(default):
+        default = f"xpath({default})"
+    try:
+        source = expand(row.source)
+        if computed := replace(row, default=default).computed_default:
+            default = f"xpath({expand(computed)})"
+        via = [Call(call.name, expand(call.arguments)) for call in row.via]
+    except UnknownNameError as error:
+        raise row.unknown("row-name-unknown", error.args[0], known) from None
+    calls = (
+        call if call.name.startswith("rows/") else meant  # the included rows expand these
+        for call, meant in zip(row.via, via, strict=True)
+        if not call.name.startswith("names/")
+    )
+    names = tuple(dict.fromkeys(expand.used))
+    return replace(row, source=source, via=tuple(calls), default=default, names=names)
+
+
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
 
 
 def _cells(library: Library, path: Path) -> list[tuple[int, Cells]]:
@@ -101,29 +170,23 @@ def _cells(library: Library, path: Path) -> list[tuple[int, Cells]]:
     for name in COLUMNS[2:4]:  # a misspelt column would be passed over in silence
         if name not in header and difflib.get_close_matches(name, header):
             raise UsageError(finding("table-header-missing", file=path, columns=name))
-    known = [cells for _, cells in read_sheet(original, COLUMNS)] if original else []
+    known = [cells for _, cells in read_sheet(original, COLUMNS[:4])] if original else []
     for _, cells in rows if known else ():
         defaults = [one["default"] for one in known if one["target"] == cells["target"]]
         cells["default"] = as_typed(cells.get("default", ""), defaults)
     return rows
 
 
-def _filled(cells: Cells, arguments: list[str]) -> Cells:
-    """In shared rows, `{1}` stands for the first argument of `rows/NAME(...)`."""
-    for place, argument in enumerate(arguments, 1):
-        cells = {name: text.replace(f"{{{place}}}", argument) for name, text in cells.items()}
-    return cells
-
-
-def _row(path: Path, number: int, cells: Cells, under: str) -> Row:
-    target = "/".join(filter(None, (under, re.sub(r"\s", "", cells["target"]).removeprefix("./"))))
+def _row(path: Path, number: int, cells: Cells, by: _Inclusion) -> Row:
+    own = re.sub(r"\s", "", cells["target"]).removeprefix("./")
+    target = "/".join(filter(None, (by.under, own)))
     calls = []
     for step in _split(cells.get("via", "")):
-        if not (call := _CALL.fullmatch(step)):
+        if not (call := _CALL.fullmatch(f"xpath({step})" if USE.fullmatch(step) else step)):
             raise UsageError(finding("row-xpath", file=path, row=number, cause=step))
         calls.append(Call(call[1], call[2] or ""))
-    default, basis = cells.get("default", ""), cells.get("basis", "")
-    return Row(path, number, target, cells["source"], tuple(calls), default, basis)
+    default, basis, note = (cells.get(name, "") for name in COLUMNS[3:])
+    return Row(path, number, target, cells["source"], tuple(calls), default, basis, note, cells)
 
 
 def _split(via: str) -> list[str]:

@@ -30,7 +30,7 @@ def check(library: Library, named: Sequence[Use] = ()) -> list[Finding]:
     """
     found = [*ignored(library), *_wrong_code_tables(library)]
     drafts = {use: draft_of(library, use.table) for use in named or uses(library)}
-    files = {row.file for draft in drafts.values() for row in draft.rows}
+    files = {file for draft in drafts.values() for row in draft.rows for file in row.files}
     edited = {file for file in files if is_edited(library, file)}
     surveys, brief = [], defaultdict[Path, list[str]](list)
     for use, draft in drafts.items():
@@ -40,7 +40,7 @@ def check(library: Library, named: Sequence[Use] = ()) -> list[Finding]:
         roots = arrange(draft.rows, load_schema(library, use.target.schema).model)
         surveys.append(survey := Survey(load_schema(library, use.source.schema).model, roots))
         found += [one for root in roots for one in _rowless(use, root, "")]
-        if named or any(row.file in edited for row in draft.rows):
+        if named or any(row.files & edited for row in draft.rows):
             found += _unread(use, survey.model, unread(survey, draft.stylesheet))
         elif not edited:
             brief[use.table.path] += [one[-1].name for one in unread(survey, draft.stylesheet)]

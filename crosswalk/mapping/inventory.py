@@ -19,7 +19,7 @@ from crosswalk.io.sheets import read_sheet
 from crosswalk.mapping.routes import direct_table, formats, spelt
 
 _SHEET_SUFFIXES = (*TABLE_SUFFIXES, ".xls", ".xlsm", ".xlsb", ".ods", ".cell", ".tsv", ".txt")
-_SHARED = ("rows", "codes")
+_SHARED = ("rows", "codes", "names")
 
 
 class Use(NamedTuple):
@@ -94,9 +94,9 @@ def _names_in_use(library: Library) -> set[str]:
     """The routes' tables, the built-in shared ones, and those that the user's tables name."""
     names = {use.table.path.stem for use in uses(library)}
     built = DATA / "mappings"
-    names.update(f"{under}/{one.stem}" for under in _SHARED for one in (built / under).iterdir())
+    names.update(f"{under}/{one.stem}" for under in _SHARED for one in built.glob(f"{under}/*"))
     words = " ".join(_cells(library))
-    for name in (*library.tables("rows"), *library.tables("codes")):
+    for name in (name for under in _SHARED for name in library.tables(under)):
         under, _, stem = map(re.escape, name.partition("/"))
         if re.search(rf"""{under}/{stem}(?![\w.-])|['"]{stem}['"]""", words):
             names.add(name)
@@ -107,6 +107,8 @@ def _cells(library: Library) -> Iterator[str]:
     """The text of the user's tables and rules. A table that cannot be read has its own message."""
     tables = map(library.table, [*library.tables(), *library.tables("rows")])
     own = [(path, "target") for path in tables if path and library.is_own(path)]
+    names = map(library.table, library.tables("names"))
+    own += [(path, "name") for path in names if path and library.is_own(path)]
     rules = library.schemas.rglob("rules.csv") if library.schemas else ()
     for path, column in (*own, *((path, "test") for path in rules)):
         with contextlib.suppress(UsageError):
@@ -118,7 +120,7 @@ def _is_meant_as_table(path: Path, names: Collection[str]) -> bool:
     known = any(name.rpartition("/")[2] == path.stem.lower() for name in names)
     if known or path.parent.name in _SHARED or re.search("[-_ ]to[-_ ]", path.stem.lower()):
         return True
-    for columns in (("target", "source"), ("code", "value")):
+    for columns in (("target", "source"), ("code", "value"), ("name", "expression")):
         with contextlib.suppress(UsageError):
             read_sheet(path, columns)
             return True

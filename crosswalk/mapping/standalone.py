@@ -7,8 +7,8 @@ from xml.sax.saxutils import quoteattr
 
 from crosswalk.core.findings import UsageError, finding
 from crosswalk.core.resources import Library
-from crosswalk.engine.expressions import literal
 from crosswalk.engine.saxon import Stylesheet
+from crosswalk.engine.table import literal
 from crosswalk.engine.transform import program_of
 from crosswalk.mapping.choice import name_of
 from crosswalk.mapping.inventory import Use
