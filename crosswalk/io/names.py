@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import unicodedata
+from pathlib import Path
 
 from crosswalk.io.decoding import choose_codec
 
@@ -13,12 +14,40 @@ _RESERVED = re.compile(r"(?:con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[0-9¹²
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _LONGEST = 255
 _LONGEST_EXTENSION = 16
+_EXTENDED = "\\\\?\\"
+
+
+def extended(path: Path) -> Path:
+    """On Windows, the spelling of a path to which the limit of 260 characters does not apply.
+
+    Windows takes it literally: join it with `Path` or `os.sep`, never with a slash or `..`.
+    """
+    if os.name != "nt":
+        return path
+    full = os.path.abspath(path)  # noqa: PTH100 (it must also remove `..`)
+    if full.startswith((_EXTENDED, "\\\\.\\")):
+        return Path(full)
+    return Path(_EXTENDED + ("UNC" + full[1:] if full.startswith("\\\\") else full))
+
+
+def plain(name: str) -> str:
+    """An `extended` path as people write it."""
+    if name.startswith(_EXTENDED + "UNC\\"):
+        return "\\" + name.removeprefix(_EXTENDED + "UNC")
+    return name.removeprefix(_EXTENDED) if name[5:6] == ":" else name
+
+
+def as_given(path: Path, given: Path) -> Path:
+    """A path found under `extended(given)`, spelled the way that the user began it."""
+    if os.name == "nt" and path.is_relative_to(top := extended(given)):
+        return given / path.relative_to(top)
+    return path
 
 
 def readable(name: str) -> str:
     """A name from the file system as text, also where its bytes are CP949 or the locale is C."""
     if not _UNDECODED.search(name):
-        return name
+        return plain(name)
     raw = os.fsencode(name)
     parts = (part.decode(choose_codec(part, "cp949"), "replace") for part in raw.split(b"/"))
     return "/".join(parts)
