@@ -155,6 +155,12 @@ def test_packages_are_valid_and_hold_every_attachment(clean_packages):
         assert held == {path.name: path.read_bytes() for path in TRANSFER.glob(f"{card}/*")}
 
 
+def test_a_package_keeps_its_card_and_a_part_keeps_none(clean_packages):
+    card = file(TRANSFER, "DOC01")
+    assert entries(clean_packages["DOC01"])[f"source/{card.name}"] == card.read_bytes()
+    assert f"source/{card.name}" not in entries(clean_packages["DOC01-2"])
+
+
 def test_nothing_is_dropped_and_only_a_missing_disclosure_warns(tmp_path):
     results = convert_all(TRANSFER, "neo3", tmp_path)
     assert all(one.values.source and not one.values.dropped for one in results)

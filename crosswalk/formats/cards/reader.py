@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from lxml import etree
 
@@ -20,11 +21,11 @@ from crosswalk.formats.cards.facts import (
     show,
 )
 from crosswalk.formats.cards.filenames import FOLDER, KINDS, NOTICES, PART
-from crosswalk.io.names import readable
+from crosswalk.io.names import readable, safe_name
 from crosswalk.io.xmlio import Element, local_name
 
 KEPT = "source/"
-"""Where a package keeps the start file of the transfer that it came in."""
+"""Where a package keeps its card, and the start file of the transfer that it came in."""
 
 
 @dataclass(kw_only=True)
@@ -50,6 +51,7 @@ def read_card(context: Context) -> Item:
         members = joined.members or parts
         item = CardItem(f"cards:{kind}", root, card=facts, members=members, joined=joined)
         attachments.attach(item, joined.files, context)
+        _keep(item, "source-card", found.path)
     if kind != FOLDER and joined.folder is None:
         context.note("folder-absent", id=facts.get("folder_id", ""))
     _check_dates(item.root, "", context)
@@ -80,9 +82,13 @@ def _add_notices(item: Item, joined: Joined, context: Context) -> None:
         _check_dates(root, name, context)
         item.beside.append((name, f"cards/{role}.xsd", root))
     if joined.start:
-        name = readable(joined.start.name)
-        start = item.payloads["source-start"] = FilePayload(name, KEPT + name, joined.start)
-        start.content = False
+        _keep(item, "source-start", joined.start)
+
+
+def _keep(item: Item, key: str, path: Path) -> None:
+    name = readable(path.name)
+    kept = item.payloads[key] = FilePayload(name, KEPT + safe_name(name), path)
+    kept.content = False
 
 
 def _check_dates(root: Element, file: str, context: Context) -> None:
