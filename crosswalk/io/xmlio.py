@@ -36,6 +36,12 @@ _DOCTYPE = re.compile(r"<!DOCTYPE\s+([^\s>\[]+)")
 _START_TAG = re.compile(r"""<([^\s<>/!?]+)((?:[^<>"']|"[^"]*"|'[^']*')*+)""")
 _RAW_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _REFERENCE = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&#(x[0-9a-fA-F]{1,8}|[0-9]{1,8});", re.DOTALL)
+_SURROGATES = re.compile(
+    r"<!\[CDATA\[.*?(?:\]\]>|\Z)"
+    r"|&#(x0{0,4}(?i:d[89ab][0-9a-f]{2})|0{0,3}5[56][0-9]{3});"
+    r"&#(x0{0,4}(?i:d[c-f][0-9a-f]{2})|0{0,3}5[67][0-9]{3});",
+    re.DOTALL,
+)
 _HEAD_BYTES = 1 << 16
 _COMMENTED_HEAD_BYTES = 1 << 22
 
@@ -87,7 +93,7 @@ def _parse_untidy(data: bytes, note: Callable[[Finding], None], tidy: bool) -> E
     try:
         root = etree.fromstring(text.encode(), _PARSERS[tidy])
     except etree.XMLSyntaxError:
-        root = _parse_without_controls(text, note, tidy)
+        root = _parse_without_controls(_join_surrogates(text, note), note, tidy)
     if _UNUSUALLY_DEEP(root) and _depth(root) > limits.NESTING:
         raise too_large("levels of nesting", limits.NESTING)
     return root
@@ -227,6 +233,24 @@ def _refuse_other_documents(text: str) -> None:
         raise Problem(finding("dtd-refused", line=line))
 
 
+def _join_surrogates(text: str, note: Callable[[Finding], None]) -> str:
+    """Java programs write a letter beyond U+FFFF as a reference for each half of its UTF-16."""
+    places: list[int] = []
+
+    def join(match: re.Match[str]) -> str:
+        high, low = (_code(match[1]) - 0xD800, _code(match[2]) - 0xDC00) if match[1] else (-1, -1)
+        if not (0 <= high < 0x400 and 0 <= low < 0x400):
+            return match[0]
+        places.append(match.start())
+        return chr(0x10000 + (high << 10) + low)
+
+    joined = _SURROGATES.sub(join, text)
+    if places:
+        line = text.count("\n", 0, places[0]) + 1
+        note(finding("surrogates-joined", line=line, count=len(places)))
+    return joined
+
+
 def _parse_without_controls(text: str, note: Callable[[Finding], None], tidy: bool) -> Element:
     places: list[int] = []
 
@@ -241,14 +265,19 @@ def _parse_without_controls(text: str, note: Callable[[Finding], None], tidy: bo
         root = etree.fromstring(cleaned.encode(), _PARSERS[tidy])
     except etree.XMLSyntaxError as error:
         raise _malformed(error, cleaned) from None
-    line = text.count("\n", 0, min(places, default=0)) + 1
-    note(finding("control-character", line=line, count=len(places)))
+    if places:
+        line = text.count("\n", 0, min(places)) + 1
+        note(finding("control-character", line=line, count=len(places)))
     return root
 
 
 def _is_control(number: str) -> bool:
-    code = int(number[1:], 16) if number[0] == "x" else int(number)
+    code = _code(number)
     return code < 0x10000 and bool(_RAW_CONTROL.match(chr(code)))
+
+
+def _code(number: str) -> int:
+    return int(number[1:], 16) if number[0] == "x" else int(number)
 
 
 def _malformed(error: etree.XMLSyntaxError, text: str) -> Problem:
