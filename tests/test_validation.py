@@ -217,3 +217,15 @@ def test_a_package_folder_that_was_zipped_on_macos_converts(files, tmp_path):
     wrapped = {f"a/{name}": data for name, data in files.items()} | {"__MACOSX/._a": b"\0"}
     result = convert_one(write_zip(tmp_path / "a.zip", wrapped), "neo3", tmp_path / "o")
     assert (result.status, codes(result)) == ("converted", {"mimetype-wrong"})
+
+
+@pytest.mark.parametrize("name", ["Thumbs.db", "content/1/THUMBS.DB", "Desktop.ini", ".DS_Store"])
+@pytest.mark.parametrize("container", ["zip", "dir"])
+def test_what_a_file_browser_leaves_is_a_warning(name, container, files, tmp_path):
+    package = write_zip(tmp_path / "a.zip", {**files, name: b"\0"})
+    if container == "dir":
+        with zipfile.ZipFile(package) as archive:
+            archive.extractall(package := tmp_path / "a.neo3")
+    result = validate_one(package)
+    assert (result.status, codes(result)) == ("valid", {"file-stray"})
+    assert entries(converted(package, "neo3", tmp_path / "o")).keys() == files.keys()

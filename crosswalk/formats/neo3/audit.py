@@ -5,7 +5,7 @@ from __future__ import annotations
 import zipfile
 
 from crosswalk.core.item import Context, Item
-from crosswalk.formats.neo3.containers import METADATA
+from crosswalk.formats.neo3.containers import METADATA, STRAY
 from crosswalk.formats.neo3.digests import Stored, is_digest
 from crosswalk.formats.neo3.links import COMPONENTS, CONTENT_ITEMS, link_by_likeness, link_payloads
 from crosswalk.formats.neo3.reader import (
@@ -78,7 +78,7 @@ def _check_manifest(package: Package, item: Item, context: Context) -> None:
     for path in package.container.entries:
         if path not in listed_paths and path not in ("mimetype", package.packaging_path, SIGNATURE):
             code = "part-unlisted" if path in (METADATA, CERTIFICATE, *SCHEMAS) else "file-unlisted"
-            context.note(code, name=path)
+            context.note("file-stray" if STRAY.fullmatch(path) else code, name=path)
 
 
 def _check_facts(element: Element, prefix: str, stored: Stored, context: Context) -> None:

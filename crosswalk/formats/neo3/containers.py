@@ -23,6 +23,8 @@ from crosswalk.io.names import fold, readable
 from crosswalk.io.xmlio import too_large
 
 METADATA = "Metadata.xml"
+STRAY = re.compile(r"(?i)(?:.*/)?(?:thumbs\.db|ehthumbs\.db|desktop\.ini|\.ds_store|\._[^/]*)")
+"""What Windows and macOS leave in a folder that someone looks into."""
 _UTF8_NAME = 0x800
 _ENCRYPTED = 0x1
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
@@ -132,7 +134,7 @@ def _add_zip(container: Container, path: Path, closing: ExitStack) -> None:
         # The other methods' decoders give no bound on what one step may inflate to.
         if info.flag_bits & _ENCRYPTED or info.compress_type not in (0, zipfile.ZIP_DEFLATED):
             raise Problem(finding("entry-unsupported", name=name))
-        if not name.endswith("/"):
+        if name.startswith(wrapper) and not name.endswith("/"):
             stored = partial(stored_chunks, file, info)
             read = partial(_inflated, archive, info) if info.compress_type else stored
             container.add(name.removeprefix(wrapper), info.file_size, read)
@@ -154,5 +156,5 @@ def _entry_name(info: zipfile.ZipInfo) -> str:
 
 def _wrapper(names: list[str]) -> str:
     """The folder that everything lies in, when a package directory was zipped from outside."""
-    tops = {name.partition("/")[0] + "/" for name in names}
+    tops = {name.partition("/")[0] + "/" for name in names if not STRAY.fullmatch(name)}
     return tops.pop() if len(tops) == 1 and f"{min(tops)}{METADATA}" in names else ""
