@@ -87,6 +87,7 @@ class Restoration:
             if (version := self._head["version"]) != VERSION:
                 raise Problem(finding("version-unknown", what=RECORD, version=version))
             self.name = str(self._head["name"])
+            self.sha256 = str(self._head["sha256"])
             self._wide = _WIDE[_WIDE.index(self._head["wide"])]
 
     def chunks(self) -> Iterator[bytes]:

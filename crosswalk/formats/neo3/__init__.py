@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from crosswalk.core.item import Context, Found, Item
+from crosswalk.core.item import Context, Found, Item, Payload
+from crosswalk.core.paths import Paths
 from crosswalk.formats.base import Format
-from crosswalk.formats.neo3 import reader
+from crosswalk.formats.neo2.record import Restoration
+from crosswalk.formats.neo3 import history, reader
 from crosswalk.formats.neo3.audit import audit
 from crosswalk.formats.neo3.containers import METADATA
 from crosswalk.formats.neo3.links import group_files, link_payloads
+from crosswalk.formats.neo3.reader import N
 from crosswalk.formats.neo3.writer import Neo3Writer
-from crosswalk.io.xmlio import Head, peek
+from crosswalk.io.xmlio import Element, Head, peek
 
 
 class Neo3(Format):
@@ -61,6 +64,31 @@ class Neo3(Format):
         link_payloads(item)
         group_files(item)
 
+    def restore(self, item: Item) -> tuple[str, Iterator[bytes]]:
+        restoration = Restoration({payload.path: payload for payload in item.payloads.values()})
+        return restoration.name, restoration.chunks()
+
+    def revisions(self, item: Item, context: Context) -> list[Item]:
+        return history.revisions(item, context)
+
+    def carried_schemas(self, item: Item) -> Mapping[str, Payload]:
+        return item.package.schemas if isinstance(item, reader.Neo3Item) else {}
+
+    def held(self, package: Element) -> Element | None:
+        subtype = package.findtext(f"{N}PreservationDescInfo/{N}ObjectMetadata/{N}ObjectSubType")
+        return package.find(f"{N}DescriptiveMetadata/*") if subtype == "목록 레코드" else None
+
+    def described(self, package: Element) -> dict[tuple[str, str], list[Element]]:
+        """By path and, for an agent, by its role."""
+        paths = Paths(package)
+        kinds: dict[tuple[str, str], list[Element]] = {}
+        for element in package.iterfind(f"{N}PreservationDescInfo/*/*/{N}RecordMetadata//*"):
+            if element.text and not len(element):
+                agent = next(element.iterancestors(N + "StakeHolder"), None)
+                role = "" if agent is None else agent.findtext(N + "StakeHolderType", "")
+                kinds.setdefault((paths.plain(element), role), []).append(element)
+        return kinds
+
 
 def _is_package(path: Path, head: Head) -> bool:
     if reader.MIMETYPE in head.data[:256] or path.suffix.lower() == ".neo3":
@@ -72,4 +100,4 @@ def _is_package(path: Path, head: Head) -> bool:
         return False
 
 
-FORMATS = [Neo3("neo3", "neo3/Metadata.xsd")]
+FORMATS = [Neo3("neo3", reader.SCHEMA)]

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field, replace
 
 from crosswalk.core import limits
 from crosswalk.core.findings import Finding, Problem, finding
-from crosswalk.core.item import Context, Item
+from crosswalk.core.item import Context, Item, Payload
 from crosswalk.formats.dates import as_date_time
 from crosswalk.formats.neo3.containers import METADATA, Container, climbs_out, open_container
 from crosswalk.formats.neo3.digests import Stored
@@ -16,11 +17,14 @@ from crosswalk.io.xmlio import Element
 NAMESPACE = "http://www.archives.go.kr/2020/RMS/3.0"
 N = f"{{{NAMESPACE}}}"
 MIMETYPE = b"application/neo3+zip"
+SCHEMA = "neo3/Metadata.xsd"
 PACKAGING = "PackagingInformation.xml"
 PACKAGING_SCHEMA = "neo3/PackagingInformation.xsd"
 SCHEMAS = ("Metadata.xsd", "PackagingInformation.xsd")
 SIGNATURE = "Signature.xml"
 CERTIFICATE = "Certification.cer"
+REVISION = re.compile(r"revision-(\d{1,9})-(metadata|manifest|signature|certificate)")
+"""The manifest IDs of the files that are kept from before an amendment."""
 DATES = (
     *("DateTimeCreated", "DateTimeClosed", "DateTimeRegistered", "DateTimeEnforced"),
     *("ObjectCreationDate", "ReportDate", "EventDateTime", "UseDateTime", "ResultDateTime"),
@@ -37,6 +41,10 @@ class Package:
     packaging_path: str = PACKAGING
     parts: dict[str, Stored] = field(default_factory=dict)
     """Listed files that are not payloads: Metadata.xml, the schemas, the certificate."""
+    dates: dict[str, str] = field(default_factory=dict)
+    """When the manifest says that each file was made."""
+    schemas: dict[str, Stored] = field(default_factory=dict)
+    """The XSD files that it carries, listed or not."""
     absent: list[Element] = field(default_factory=list)
     """Manifest items whose file is missing or remote."""
 
@@ -48,37 +56,37 @@ class Neo3Item(Item):
 
 def read(context: Context) -> Neo3Item:
     package = Package(open_container(context.found.path, context.closing))
-    root = _document(package.container, METADATA, context)
-    if root is None:
+    if (metadata := package.container.find(METADATA)) is None:
         raise Problem(finding("metadata-missing"))
-    if not context.validating:
-        _respell_dates(root, context)
+    root = document(Stored(metadata, context), context)
     item = Neo3Item("neo3", root, package=package)
+    for path, file in package.container.entries.items():
+        if path.lower().endswith(".xsd"):
+            package.schemas[path] = Stored(file, context)
     stated = root.findtext(f"{N}PackagingInformation/{N}PackagingInformationPath") or PACKAGING
     entry = package.container.find(PACKAGING) or package.container.find(stated)
     if entry:
         package.packaging_path = entry.path
-        package.packaging = _document(package.container, entry.path, context)
-    if package.packaging is not None:
+        package.packaging = document(Stored(entry, context), context)
         item.beside.append((package.packaging_path, PACKAGING_SCHEMA, package.packaging))
         _read_manifest(package, package.packaging, item, context)
     return item
 
 
-def _document(container: Container, path: str, context: Context) -> Element | None:
+def document(file: Payload, context: Context) -> Element:
     def note(one: Finding) -> None:
-        context.findings.append(replace(one, file=path))
+        context.findings.append(replace(one, file=file.path))
 
-    if (entry := container.find(path)) is None:
-        return None
     try:
-        root = xmlio.parse(Stored(entry, context).read(limits.METADATA_BYTES), note)
+        root = xmlio.parse(file.read(limits.METADATA_BYTES), note)
     except Problem as problem:
-        raise Problem(replace(problem.finding, file=path)) from None
+        raise Problem(replace(problem.finding, file=file.path)) from None
     if not xmlio.tag_of(root).startswith(N):
         found = xmlio.namespace_of(xmlio.tag_of(root)) or "-"
         note(finding("namespace-unexpected", found=found, expected=NAMESPACE))
         xmlio.move_namespace(root, NAMESPACE)
+    if not context.validating:
+        _respell_dates(root, context)
     return root
 
 
@@ -102,6 +110,7 @@ def _read_manifest(package: Package, packaging: Element, item: Item, context: Co
             package.absent.append(listed)
             continue
         stored = files.setdefault(entry.path, Stored(entry, context))
+        package.dates[entry.path] = listed.get("CreateDateTime", "")
         if (digest := listed.find(N + "HashValue")) is not None:
             stored.claim(digest, listed.get("HashAlgorithm"), package.packaging_path)
         if entry.path.lower() in own or _is_schema(entry.path, item.root):
@@ -109,9 +118,8 @@ def _read_manifest(package: Package, packaging: Element, item: Item, context: Co
         else:
             key = listed.get("ManifestItemID", "")
             item.payloads[key if key and key not in item.payloads else f"item-{number}"] = stored
-            stored.content = not entry.path.startswith("source/") or _is_named(
-                entry.path, item.root
-            )
+            ours = entry.path.startswith("source/") or REVISION.fullmatch(key)
+            stored.content = not ours or _is_named(entry.path, item.root)
 
 
 def _is_schema(path: str, root: Element) -> bool:
