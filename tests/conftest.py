@@ -1,4 +1,6 @@
+import math
 import os
+import time
 from pathlib import Path
 
 import pytest
@@ -16,6 +18,25 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+END = pytest.StashKey[float]()
+FIRST = ("tests/windows/", "tests/test_hostile_input.py", "tests/batch/", "tests/ui/")
+"""What depends most on the system, and so runs first when time is short."""
+
+
+def pytest_addoption(parser):
+    parser.addoption("--minutes", type=float, help="skip the tests not begun after so long")
+
+
+def pytest_collection_modifyitems(config, items):
+    if minutes := config.getoption("minutes"):
+        items.sort(key=lambda item: not item.nodeid.startswith(FIRST))
+        config.stash[END] = time.monotonic() + 60 * minutes
+
+
+def pytest_runtest_setup(item):
+    if time.monotonic() > item.config.stash.get(END, math.inf):
+        pytest.skip("the time that --minutes allows is over")
 
 
 @pytest.fixture

@@ -5,14 +5,14 @@ import stat
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 
 from crosswalk.core import limits
-from tests.support import FIXTURES, converted, entries, write_zip
+from tests.support import FIXTURES, codes, convert_one, converted, entries, write_zip
 from tests.support.neo2 import MODIFIED, RECORD, changed
-
-resource = pytest.importorskip("resource")
+from tests.support.systems import WINDOWS, needs_links
 
 ROOT = "<NAKEncapsulatedObject>{}</NAKEncapsulatedObject>"
 LAUGHS = "".join(f'<!ENTITY e{n} "{f"&e{n - 1};" * 10}">' for n in range(1, 10))
@@ -84,13 +84,21 @@ def packages(folder, secret, good):
     bomb(folder / "limit-exceeded.metadata.neo3", "Metadata.xml", 200)
     many = dict.fromkeys(map(str, range(limits.ENTRIES + 1)), b"")
     write_zip(folder / "limit-exceeded.entries.neo3", many)
-    for name, target in (("file", secret), ("folder", secret.parent)):
-        with zipfile.ZipFile(good) as archive:
-            archive.extractall(folder / f"entry-outside.{name}")
-        (folder / f"entry-outside.{name}" / "content" / "link").symlink_to(target)
+
+
+@needs_links
+@pytest.mark.parametrize("target", ["private/secret.txt", "private"])
+def test_a_link_out_of_a_directory_package_is_refused(tmp_path, target):
+    (tmp_path / "private").mkdir()
+    (tmp_path / "private" / "secret.txt").write_bytes(b"TOP-SECRET")
+    package = converted(FIXTURES / "neo2" / "record.neo", "neo3", tmp_path / "a", container="dir")
+    (package / "content" / "link").symlink_to(tmp_path / target)
+    assert codes(convert_one(package, "neo3", tmp_path / "out"), "error") == {"entry-outside"}
 
 
 def capped():
+    import resource
+
     resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
     resource.setrlimit(resource.RLIMIT_CPU, (120, 120))
 
@@ -108,15 +116,14 @@ def test_each_bad_file_fails_alone_under_a_cap_on_memory_and_time(tmp_path):
     (inputs / "good.neo").write_bytes(RECORD.encode())
 
     command = [sys.executable, "-m", "crosswalk", "convert", inputs, "--to", "neo3", "-o", out]
-    done = subprocess.run(command, capture_output=True, preexec_fn=capped, timeout=300)
+    cap = None if WINDOWS else capped  # Windows has no setrlimit
+    done = subprocess.run(command, capture_output=True, preexec_fn=cap, timeout=600)
 
     assert done.returncode == 1
     report = (out / "crosswalk-report.jsonl").read_bytes()
     assert b"Traceback" not in done.stderr and b"TOP-SECRET" not in report + done.stdout
     errors = {
-        line["source"].rpartition("/")[2]: [
-            f["code"] for f in line["findings"] if f["level"] == "error"
-        ]
+        Path(line["source"]).name: [f["code"] for f in line["findings"] if f["level"] == "error"]
         for line in map(json.loads, report.splitlines())
     }
     assert errors.pop("good.neo") == []
