@@ -12,17 +12,23 @@
       else cw:spelt-date-time(normalize-space(normalize-unicode($text, 'NFKC')))"/>
   </xsl:function>
 
-  <!-- The year comes first and has four digits: 04/02/2019 could be April or February. -->
+  <!-- The spellings of a date, which crosswalk/core/dates.py reads too: pairs of a pattern and its
+       replacement, and then the pattern that the result must match.
+       The year comes first and has four digits: 04/02/2019 could be April or February. -->
+  <xsl:variable name="cw:date-rewrites" select="
+    '^(\d{4})(\d\d)(\d\d)[T ]?(\d\d):?(\d\d):?(\d\d)?', '$1-$2-$3 $4:$5:$6',
+    '^(\d{4})(\d\d)(\d\d)( |$)', '$1-$2-$3$4'"/>
+  <xsl:variable name="cw:date-pattern" select="
+    '^(\d{4}) ?[-./년 ] ?(\d\d?) ?[-./월 ] ?(\d\d?) ?[.일]?(?: ?\([월화수목금토일]\))?'
+    || '(?:[T ] ?(오전|오후)? ?(\d\d?) ?[:시.](?: ?(\d\d?) ?[:분.]?(?: ?(\d\d?)(\.\d+)?초?)?)? ?([AP]M)?)?'
+    || ' ?(Z|[+-]\d\d:?\d\d)?$'"/>
+
   <xsl:function name="cw:spelt-date-time" as="xs:string?">
     <xsl:param name="text" as="xs:string"/>
     <xsl:variable name="spaced" select="$text
-      => replace('^(\d{4})(\d\d)(\d\d)[T ]?(\d\d)(\d\d)(\d\d)?', '$1-$2-$3 $4:$5:$6')
-      => replace('^(\d{4})(\d\d)(\d\d)( |$)', '$1-$2-$3$4')"/>
-    <xsl:variable name="pattern" select="
-      '^(\d{4}) ?[-./년 ] ?(\d\d?) ?[-./월 ] ?(\d\d?) ?[.일]?(?: ?\([월화수목금토일]\))?'
-      || '(?:[T ] ?(오전|오후)? ?(\d\d?) ?[:시.](?: ?(\d\d?) ?[:분.]?(?: ?(\d\d?)(\.\d+)?초?)?)? ?([AP]M)?)?'
-      || ' ?(Z|[+-]\d\d:?\d\d)?$'"/>
-    <xsl:analyze-string select="$spaced[not(matches(., '[\d-[0-9]]'))]" regex="{$pattern}">
+      => replace($cw:date-rewrites[1], $cw:date-rewrites[2])
+      => replace($cw:date-rewrites[3], $cw:date-rewrites[4])"/>
+    <xsl:analyze-string select="$spaced[not(matches(., '[\d-[0-9]]'))]" regex="{$cw:date-pattern}">
       <xsl:matching-substring>
         <xsl:variable name="n" select="(2, 3, 5, 6, 7) ! xs:integer('0' || regex-group(.))"/>
         <xsl:variable name="half" select="regex-group(4) || regex-group(9)"/>

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -14,6 +15,7 @@ from crosswalk.core.findings import UsageError, catalogue, finding
 from crosswalk.core.resources import Library
 from crosswalk.engine.codes import code_table, key
 from crosswalk.engine.schema import Fault, load_schema
+from crosswalk.formats.dates import as_date_time
 from crosswalk.io.sheets import read_sheet
 from crosswalk.io.xmlio import Element, local_name, namespace_of, tag_of
 
@@ -21,6 +23,12 @@ _MOST_PER_RULE = 20
 _ACROSS = re.compile(r"(among|distinct)\((.*)\)", re.DOTALL)
 
 _Test: TypeAlias = Callable[[Element], object]
+_OF_VALUES: dict[str, _Test] = {
+    "filled": lambda element: element.text or len(element),
+    "date": lambda element: not element.text or as_date_time(element.text),
+}
+_UNKNOWN = "미상"
+"""Our own placeholder, which is neither a code, nor an identifier, nor a reference."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +37,7 @@ class _Rule:
     """Gives the test for one document, which may remember what it has seen there."""
     code: str
     basis: str
+    if_required: bool
 
 
 def broken_rules(
@@ -39,14 +48,16 @@ def broken_rules(
     rules = _rules(library, schema, namespace, errors_only)
     if not rules:
         return
-    counts: dict[_Rule, int] = {}
+    counts: Counter[_Rule] = Counter()
     tests: dict[_Rule, _Test] = {}
     for element in root.iter(*rules):
         for rule in rules[_any_namespace(tag_of(element))]:
-            if not (tests.get(rule) or tests.setdefault(rule, rule.test()))(element):
-                counts[rule] = counts.get(rule, 0) + 1
-                if counts[rule] <= _MOST_PER_RULE:
-                    decl = load_schema(library, schema).decl(element)
+            if (tests.get(rule) or tests.setdefault(rule, rule.test()))(element):
+                continue
+            if counts[rule] < _MOST_PER_RULE:
+                decl = load_schema(library, schema).decl(element)
+                if not rule.if_required or (decl and decl.required):
+                    counts[rule] += 1
                     name = decl.title if decl else local_name(element)
                     details = {"name": name, "value": element.text or "", "basis": rule.basis}
                     yield Fault(rule.code, element, details)
@@ -67,11 +78,12 @@ def _rules(
         return rules
     prefixes = {"n": namespace} if namespace else {}
     for number, cells in read_sheet(path, ["element", "test", "code", "basis"]):
+        test, code = cells["test"], cells["code"]
+        passed_on = test.startswith("codes/") or test in _OF_VALUES  # as the source has them
         try:
-            listed = cells["test"].startswith("codes/")  # an unlisted code may be passed on
-            if errors_only and (listed or catalogue()[cells["code"]]["level"] != "error"):
+            if errors_only and (passed_on or catalogue()[code]["level"] != "error"):
                 continue
-            rule = _Rule(_maker(library, cells["test"], prefixes), cells["code"], cells["basis"])
+            rule = _Rule(_maker(library, test, prefixes), code, cells["basis"], test == "filled")
         except (KeyError, etree.XPathError) as error:
             raise UsageError(finding("row-xpath", file=path, row=number, cause=error)) from None
         for name in cells["element"].split():
@@ -82,7 +94,7 @@ def _rules(
 def _maker(library: Library, test: str, prefixes: dict[str, str]) -> Callable[[], _Test]:
     """In XPath 1.0, comparing each element with all others takes the square of their number."""
     if not (across := _ACROSS.fullmatch(test)):
-        made = _test(library, test, prefixes)
+        made = _OF_VALUES.get(test) or _test(library, test, prefixes)
         return lambda: made
     nodes = etree.XPath(across[2], namespaces=prefixes, regexp=False, smart_strings=False)
     return functools.partial(_among if across[1] == "among" else _distinct, nodes)
@@ -93,7 +105,7 @@ def _strings(nodes: etree.XPath, context: Element) -> set[str]:
 
 
 def _among(nodes: etree.XPath) -> _Test:
-    known = functools.cache(functools.partial(_strings, nodes))
+    known = functools.cache(lambda root: {_UNKNOWN, *_strings(nodes, root)})
     return lambda element: "".join(element.itertext()) in known(element.getroottree().getroot())
 
 
@@ -105,7 +117,7 @@ def _distinct(keys: etree.XPath) -> _Test:
         if element not in lasts:
             later: set[str] = set()
             for one in reversed([element, *element.itersiblings(tag_of(element))]):
-                own = _strings(keys, one)
+                own = _strings(keys, one) - {_UNKNOWN}
                 lasts[one] = later.isdisjoint(own)
                 later |= own
         return lasts[element]
@@ -120,6 +132,7 @@ def _test(library: Library, test: str, prefixes: dict[str, str]) -> _Test:
     codes = code_table(library, name, "code", "code")
     if codes is None:
         raise KeyError(test)
+    codes = {_UNKNOWN: _UNKNOWN, **codes}
     if separator:  # `codes/NAME ,` is a list of codes
         return lambda element: all(
             key(code) in codes for code in (element.text or "").split(separator) if code

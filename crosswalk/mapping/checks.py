@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from crosswalk.core.findings import Problem, finding
+from crosswalk.core.findings import Problem, catalogue, finding
 from crosswalk.core.item import Context, Item
 from crosswalk.core.paths import path_of
 from crosswalk.engine.rules import broken_rules
@@ -23,6 +23,9 @@ def check_output(documents: Iterable[tuple[str, str, Element]], context: Context
     """An invalid output is never written, whatever `--allow` says."""
     for file, schema, root in documents:
         for code, element, details in _faults(schema, root, context, errors_only=True):
+            if catalogue()[code].get("writes") == "yes":  # the source's fault, and nothing is lost
+                context.note(code, file=file, path=path_of(element), **details)
+                continue
             cause = finding(code, **details).text(context.options.lang)  # type: ignore[arg-type]
             where = path_of(element)
             raise Problem(

@@ -19,7 +19,7 @@ from crosswalk.io.sheets import read_sheet
 from crosswalk.mapping.routes import direct_table, formats, spelt
 
 _SHEET_SUFFIXES = (*TABLE_SUFFIXES, ".xls", ".xlsm", ".xlsb", ".ods", ".cell", ".tsv", ".txt")
-_SHARED = ("rows", "codes", "names")
+_SHARED = ("rows", "codes", "names", "access")
 
 
 class Use(NamedTuple):
