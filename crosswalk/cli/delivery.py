@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import errno
 import sys
 from pathlib import Path
 
 from crosswalk.cli.console import Console, stop_writing
 from crosswalk.core.findings import Language, UsageError, finding
-from crosswalk.io.names import readable
+from crosswalk.io.names import extended, readable
 
 _MARKS = (b'<meta name="generator" content="Crosswalk">', b"<!-- Compiled by Crosswalk")
 
@@ -17,11 +18,12 @@ def deliver(data: bytes, file: Path | None, usual_name: str, lang: Language) -> 
     if file is None:
         _print(data)
         return
-    file = file / usual_name if file.is_dir() else file
-    if file.is_file() and not _is_replaceable(file):
+    file = file / usual_name if extended(file).is_dir() else file
+    path = extended(file)
+    if path.is_file() and not _is_replaceable(path):
         raise UsageError(finding("file-in-the-way", file=file))
-    file.parent.mkdir(parents=True, exist_ok=True)
-    file.write_bytes(data)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(data)
     Console(lang).say("written", file=readable(str(file)))
 
 
@@ -30,7 +32,9 @@ def _print(data: bytes) -> None:
         if sys.stdout:
             sys.stdout.buffer.write(data)
             sys.stdout.buffer.flush()
-    except BrokenPipeError:
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives EINVAL for a closed pipe
+            raise
         stop_writing(sys.stdout)
 
 

@@ -58,9 +58,22 @@ def on_disk(name: str) -> str:
     return os.fsdecode(name.encode("utf-8", "surrogateescape"))
 
 
+def composed(name: str) -> str:
+    """macOS stores Hangul letter by letter (NFD), and a copied file keeps such a name."""
+    return unicodedata.normalize("NFC", name)
+
+
+def as_stored(folder: Path, name: str) -> Path:
+    """`folder / name`, with each part of the name composed or decomposed as it is on the disk."""
+    for part in name.split("/"):
+        forms = [] if part.isascii() else [composed(part), unicodedata.normalize("NFD", part)]
+        folder /= next((form for form in forms if os.path.lexists(folder / form)), part)
+    return folder
+
+
 def safe_name(name: str, ending: str = "", room: int = 0) -> str:
     """One path segment in NFC. `ending` goes before the extension; `room` bytes stay free."""
-    name = _FORBIDDEN.sub("_", unicodedata.normalize("NFC", name)).strip().rstrip(". ") or "_"
+    name = _FORBIDDEN.sub("_", composed(name)).strip().rstrip(". ") or "_"
     if _RESERVED.match(name):
         name = "_" + name
     stem, dot, extension = name.rpartition(".")
@@ -73,7 +86,7 @@ def safe_name(name: str, ending: str = "", room: int = 0) -> str:
 
 def fold(name: str) -> str:
     """Equal for two names that some file system would take for one."""
-    return unicodedata.normalize("NFC", name).upper().casefold()
+    return composed(name).upper().casefold()
 
 
 class Names:

@@ -4,23 +4,26 @@ from __future__ import annotations
 
 import os
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 from crosswalk.core.findings import Problem, finding
-from crosswalk.io.names import on_disk
+from crosswalk.io.names import extended, on_disk
 
 WORK_FOLDER = ".crosswalk"
 """Inside an output folder: the run's own state, and drafts."""
+
+_WAITS = (0.01, 0.05, 0.2, 0.5, 1.0) if os.name == "nt" else ()
 
 
 class Output:
     """The files of one item. None has its final name before `commit`, and none overwrites."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder = folder
+        self.folder = extended(folder)
         self._drafts: dict[str, Path] = {}
 
     @contextmanager
@@ -40,7 +43,7 @@ class Output:
         finals = {name: self._vacant(name) for name in self._drafts}
         for name, final in finals.items():
             final.parent.mkdir(parents=True, exist_ok=True)
-            self._drafts[name].rename(final)
+            rename(self._drafts[name], final)
             del self._drafts[name]
         return list(finals)
 
@@ -75,3 +78,13 @@ def flushed(path: Path) -> Iterator[BinaryIO]:
         yield stream
         stream.flush()
         os.fsync(stream.fileno())
+
+
+def rename(draft: str | Path, final: str | Path) -> None:
+    """Windows renames nothing that is open, and a virus scanner briefly opens each new file."""
+    for seconds in _WAITS:
+        try:
+            return os.rename(draft, final)  # noqa: PTH104
+        except PermissionError:
+            time.sleep(seconds)
+    os.rename(draft, final)  # noqa: PTH104
