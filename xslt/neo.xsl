@@ -4,6 +4,13 @@
   xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:cw="urn:crosswalk:engine"
   xmlns:map="http://www.w3.org/2005/xpath-functions/map">
 
+  <!-- M214: the outermost RevisedNEO is current. The reader runs this too, so it stays XPath 1.0. -->
+  <xsl:function name="cw:current-revision" as="element()?" xmlns:neo2="http://www.archives.go.kr/NEO/2.0">
+    <xsl:param name="package" as="element()"/>
+    <xsl:sequence select="$package/descendant-or-self::neo2:SignedObject
+      [neo2:ObjectContent[neo2:Record or neo2:File]][not(ancestor::neo2:OriginalNEO)][1]"/>
+  </xsl:function>
+
   <!-- An agent's fields. The last ten letters of a name tell the field, whatever its role's prefix. -->
   <xsl:function name="cw:agent-key" as="xs:string">
     <xsl:param name="agent" as="element()"/>

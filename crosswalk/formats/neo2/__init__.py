@@ -8,6 +8,7 @@ from pathlib import Path
 from crosswalk.core.item import Context, Found, Item
 from crosswalk.formats.base import Format
 from crosswalk.formats.neo2 import reader, signatures
+from crosswalk.formats.neo2.payloads import check_strangers
 from crosswalk.formats.neo2.writer import Neo2Writer
 from crosswalk.io.xmlio import Head
 
@@ -27,6 +28,7 @@ class Neo2(Format):
         return reader.read(context)
 
     def audit(self, item: Item, context: Context) -> None:
+        check_strangers(item.root, context)
         self.check_signatures(item, context)
 
     def check_signatures(self, item: Item, context: Context) -> None:

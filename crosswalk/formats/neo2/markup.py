@@ -14,7 +14,7 @@ class Extent(NamedTuple):
 
 
 def extents(data: bytes, name: str) -> list[Extent]:
-    """Where the elements of this local name lie, in document order. Markup must be ASCII."""
+    """Where the elements whose local name matches lie, in order. Markup must be ASCII."""
     markup = re.compile(
         rb"<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>|<(/?)(?:[^\s<>/:]++:)?%s(?=[\s/>])"
         rb"""(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""" % name.encode(),

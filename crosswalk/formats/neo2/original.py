@@ -19,15 +19,17 @@ from crosswalk.core.paths import Paths, text_of
 from crosswalk.formats.neo2 import record
 from crosswalk.formats.neo2.encoding import as_laid_out, codec_of_skeleton
 from crosswalk.formats.neo2.markup import Extent, extents
-from crosswalk.formats.neo2.reader import SCHEMA
+from crosswalk.formats.neo2.reader import SCHEMA, with_one_payload_name
+from crosswalk.formats.neo2.source import PAYLOADS
 from crosswalk.io import xmlio
 from crosswalk.io.xmlio import Element
 
 
 @dataclass(frozen=True)
 class Original:
-    """The outermost OriginalNEO of a result, as its source spelt it."""
+    """An OriginalNEO of a result, as its source spelt it."""
 
+    element: Element
     codec: str
     """UTF-8 or CP949. The whole file has to be written in it."""
     markup: list[bytes]
@@ -41,44 +43,62 @@ class Original:
 
 
 def find_original(
-    item: Item, filled: Mapping[Element, Payload], context: Context
+    item: Item, filled: Mapping[Element, Payload], first: Element | None, context: Context
 ) -> Original | None:
-    """None if nothing is signed in there, the skeleton is gone, or a value has changed."""
-    new = item.root.find(".//{*}OriginalNEO")
+    """None if nothing is signed in there, the skeleton is gone, or a value has changed.
+
+    `first` is the OriginalNEO of an amended record's first revision. The source takes its place,
+    with its signatures, if the migration has only added to it.
+    """
+    new = item.root.find(".//{*}OriginalNEO") if first is None else first
     files = {payload.path: payload for payload in item.payloads.values()}
-    if new is None or new.find(".//{*}SignatureBlock") is None or record.SKELETON not in files:
+    if new is None or record.SKELETON not in files:
         return None
     try:
-        skeleton, codec, root = _skeleton(files[record.SKELETON])
-    except (Problem, UnicodeError):
+        skeleton, codec, root, shift = _skeleton(files[record.SKELETON], whole=first is not None)
+    except (Problem, UnicodeError, IndexError):
         return None
     old = root.find(".//{*}OriginalNEO")
-    if old is None or old.tag != new.tag or _values(old) != _values(new):
+    if old is None or old.tag != new.tag or not _stands_for(old, new, whole=first is not None):
         return None
     whole = extents(skeleton, "OriginalNEO")[0]
-    holes = [
-        one for one in extents(skeleton, "ComponentData") if whole.start < one.start < whole.end
-    ]
+    holes = [one for one in extents(skeleton, PAYLOADS) if whole.start < one.start < whole.end]
     payloads = [filled.get(element) for element in new.iter("{*}ComponentData")]
-    if not all(map(_can_hold, holes, payloads)):
+    if len(holes) != len(payloads) or not all(map(_can_hold, holes, payloads)):
         return None
     markup = _markup(skeleton, whole, holes)
     markup[0] = _with_namespaces(markup[0], whole, old, new)
     if not _is_valid_in_place(old, new, item.root, context):
         return None
+    new.extend(old.findall("{*}SignatureBlock") if first is not None else ())
     layouts = record.read_layouts(files[record.RECORD]) if record.RECORD in files else {}
-    laid = [layouts.get(hole.content_start) for hole in holes]
-    return Original(codec, markup, list(map(as_laid_out, payloads, laid)))
+    laid = [layouts.get(hole.content_start - shift) for hole in holes]
+    return Original(new, codec, markup, list(map(as_laid_out, payloads, laid)))
 
 
-def _skeleton(stored: Payload) -> tuple[bytes, str, Element]:
-    """Its bytes in UTF-8 or CP949, which of the two, and its tree."""
-    data = stored.read(limits.METADATA_BYTES)
+def _skeleton(stored: Payload, *, whole: bool) -> tuple[bytes, str, Element, int]:
+    """Its bytes in UTF-8 or CP949, which of the two, its tree, and how far its payloads moved.
+
+    With `whole`, its SignedObject and signature blocks are put into an OriginalNEO.
+    """
+    data, opening = stored.read(limits.METADATA_BYTES), b""
     root = xmlio.parse(data, _refuse_damage)
-    codec = codec_of_skeleton(data)
-    if codec in ("utf-8", "cp949"):
-        return data, codec, root
-    return data.decode(codec).encode(), "utf-8", root
+    if (codec := codec_of_skeleton(data)) not in ("utf-8", "cp949"):
+        data, codec = data.decode(codec).encode(), "utf-8"
+    if whole:
+        signed = extents(data, "SignedObject")[0]
+        end = max(one.end for one in (signed, *extents(data, "SignatureBlock")))
+        name = ":".join(filter(None, (root.prefix, "OriginalNEO"))).encode(codec)
+        opening, inside = b"<%s>" % name, data[signed.start : end]
+        data = b"%s%s%s</%s>%s" % (data[: signed.start], opening, inside, name, data[end:])
+        root = xmlio.parse(data, _refuse_damage)
+    return data, codec, with_one_payload_name(root), len(opening)
+
+
+def _stands_for(old: Element, new: Element, *, whole: bool) -> bool:
+    if whole:
+        return len(old) > 0 and _values(old[0]).items() <= _values(new[0]).items()
+    return new.find(".//{*}SignatureBlock") is not None and _values(old) == _values(new)
 
 
 def _refuse_damage(found: Finding) -> None:

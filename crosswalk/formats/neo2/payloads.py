@@ -11,13 +11,15 @@ from crosswalk.core.item import Context, Item, Payload
 from crosswalk.core.paths import path_of
 from crosswalk.formats.neo2.layout import Decoder, NotBase64
 from crosswalk.formats.neo2.record import Layouts
+from crosswalk.formats.neo2.revisions import IDS, LINK, encodings
 from crosswalk.formats.neo2.scanner import Span
 from crosswalk.formats.neo2.source import Source
 from crosswalk.io.names import Names
-from crosswalk.io.xmlio import Element
+from crosswalk.io.xmlio import Element, local_name
 
-LINK = "forContentsSeeElement"
-IDS = ("DocumentDataID", "ComponentDataID")
+_BASE64 = re.compile(r"(?![0-9a-fA-F]{32,}\Z)(?:[A-Za-z0-9+/]{60,}+ )*+[A-Za-z0-9+/]*+={0,2}")
+_SHORTEST_STRAY = 100
+"""Shorter base64 may be a digest or a key."""
 _SIZE = re.compile(
     r"(\d{1,3}(?:[, ]\d{3})+|\d{1,20})(\.\d{1,9})? ?([KMGT])?(?:i?B|bytes?|바이트)?", re.I
 )
@@ -87,7 +89,6 @@ class Reading:
 
     def __init__(self, source: Source, item: Item, context: Context) -> None:
         self.source, self.context, self._item = source, context, item
-        self.content = current_content(item.root)
         self.layouts = Layouts(context.closing)
         elements = list(item.root.iter("{*}ComponentData"))
         pairs = zip(elements, source.spans, strict=True)
@@ -98,9 +99,9 @@ class Reading:
         self._by_extent: dict[str, list[Element]] = {}
         self._digests: dict[Element, bytes] = {}
 
-    def attach(self) -> None:
+    def attach(self, current: Element) -> None:
         holders = self._holders()
-        places = dict(_encodings(self.content))
+        places = encodings(current)
         for element in sorted(self.embedded, key=lambda element: element not in places):
             holder = holders[element]
             self.embedded[holder].described_by.append(element)
@@ -170,25 +171,6 @@ class Reading:
         return filled[0]
 
 
-def _encodings(content: Element) -> Iterator[tuple[Element, tuple[int, int]]]:
-    """Each ComponentData of a revision, with the numbers of its component and its encoding."""
-    components = content.iterfind("../{*}ObjectContent/{*}Record/{*}Component")
-    for number, component in enumerate(components, 1):
-        for encoding, data in enumerate(component.iterfind("{*}Encoding/{*}ComponentData"), 1):
-            yield data, (number, encoding)
-
-
-def current_content(root: Element) -> Element:
-    """The ObjectContent of the revision that is `$current` in the tables, or the nearest to it."""
-    content = root
-    for signed in root.iter("{*}SignedObject"):
-        if next(signed.iterancestors("{*}OriginalNEO"), None) is None:
-            for content in signed.iterchildren("{*}ObjectContent"):
-                if next(content.iterchildren("{*}Record", "{*}File"), None) is not None:
-                    return content
-    return content
-
-
 def file_name(data: Element) -> str:
     title = "../../{*}ComponentMetadata/{*}ComponentTitle"
     return _fact(data, "SourceFileIdentifier") or data.findtext(title) or "ComponentData"
@@ -204,6 +186,24 @@ def _with_extension(name: str, data: Element) -> str:
     ):
         return name
     return f"{name}.{extension[1]}"
+
+
+def check_strangers(root: Element, context: Context) -> None:
+    """A file in an element that the schema does not know would only be carried, as text."""
+    unknown = {one.details["name"] for one in context.findings if one.code == "element-unknown"}
+    for stranger in root.iterfind("{*}SignedObject//*") if unknown else ():
+        if local_name(stranger) not in unknown or [*stranger.iterancestors("{*}SignatureBlock")]:
+            continue
+        component = next(stranger.iterancestors("{*}Encoding", "{*}Component"), None)
+        instead = component is not None and component.find(".//{*}ComponentData") is None
+        for element in stranger.iter():
+            if _is_base64(element.text or "", 4 if instead else _SHORTEST_STRAY):
+                context.note("payload-element-unknown", element, name=local_name(element))
+
+
+def _is_base64(text: str, shortest: int) -> bool:
+    letters = re.sub(r"\s*\n\s*", "", text.rpartition(";base64,")[2])
+    return len(letters) >= shortest and bool(_BASE64.fullmatch(letters))
 
 
 def _check_size(data: Element, size: int, context: Context) -> None:

@@ -10,6 +10,7 @@ from crosswalk.core.findings import Finding, Problem
 from crosswalk.core.item import Context, Item, Payload
 from crosswalk.formats.neo2 import record
 from crosswalk.formats.neo2.payloads import Reading
+from crosswalk.formats.neo2.revisions import current_revision
 from crosswalk.formats.neo2.source import Source
 from crosswalk.io import xmlio
 from crosswalk.io.names import readable
@@ -19,8 +20,8 @@ NAMESPACE = "http://www.archives.go.kr/NEO/2.0"
 SCHEMA = "neo2/neo2.xsd"
 BLOCKS = ("{*}SignatureBlock", "{*}LockSignatureBlock")
 _METADATA = (
-    "../{*}ObjectContent/{*}Record/{*}RecordMetadata/*",
-    "../{*}ObjectContent/{*}File/{*}FileMetadata/*",
+    "{*}ObjectContent/{*}Record/{*}RecordMetadata/*",
+    "{*}ObjectContent/{*}File/{*}FileMetadata/*",
 )
 
 
@@ -52,10 +53,11 @@ def read(context: Context) -> Neo2Item:
     root = _parse(source, skeleton, context)
     item = Neo2Item("neo2", root, source=source)
     context.line_of = _Lines(source, root).of
+    current = current_revision(root)
+    if current is None or all(current.find(path) is None for path in _METADATA):
+        raise Problem(context.finding("content-missing", root if current is None else current))
     reading = Reading(source, item, context)
-    if all(reading.content.find(path) is None for path in _METADATA):
-        raise Problem(context.finding("content-missing", reading.content))
-    reading.attach()
+    reading.attach(current)
     lines = functools.partial(_record_lines, reading, item)
     item.payloads["source-skeleton"] = _Evidence(
         record.SKELETON, lambda: iter([skeleton]), len(skeleton)
@@ -73,6 +75,13 @@ def _parse(source: Source, skeleton: bytes, context: Context) -> Element:
     if namespace != NAMESPACE:
         context.note("namespace-unexpected", root, found=namespace or "-", expected=NAMESPACE)
         xmlio.move_namespace(root, NAMESPACE)
+    return with_one_payload_name(root)
+
+
+def with_one_payload_name(root: Element) -> Element:
+    """5.3.2.3 says DocumentData, where the dictionary says ComponentData."""
+    for element in list(root.iter("{*}DocumentData")):
+        element.tag = xmlio.tag_of(element).removesuffix("DocumentData") + "ComponentData"
     return root
 
 

@@ -42,7 +42,7 @@ _LineAt = Callable[[int], int | None]
 
 
 def scan(read: Callable[[], bytes], element: str, line_at: _LineAt = lambda offset: None) -> Scan:
-    """Scan the chunks that `read` gives for elements of this local name.
+    """Scan the chunks that `read` gives for elements whose local name matches a pattern.
 
     Lines are not counted on the way. `line_at` is asked for that of a fault.
     """
@@ -53,8 +53,7 @@ class _Scanner:
     def __init__(self, read: Callable[[], bytes], element: str, line_at: _LineAt) -> None:
         self._read = read
         self._line_at = line_at
-        self._element = element
-        name = rb"(?:[^\s<>/:]{1,200}+:)?" + re.escape(element.encode()) + rb"(?=[\s/>])"
+        name = rb"(?:[^\s<>/:]{1,200}+:)?" + element.encode() + rb"(?=[\s/>])"
         self._markup = re.compile(rb"<(?:!--|!\[CDATA\[|\?|" + name + rb")")
         self._buffer = b""
         self._position = 0
@@ -69,7 +68,7 @@ class _Scanner:
             if opener in _CLOSERS:
                 self._pass(_CLOSERS[opener])
             elif self._pass_tag():
-                spans.append(self._payload())
+                spans.append(self._payload(opener[1:].decode("latin-1").rpartition(":")[2]))
             else:
                 spans.append(Span(self._offset, self._offset, len(self._skeleton)))
             if len(spans) > limits.ENTRIES:
@@ -97,7 +96,7 @@ class _Scanner:
         self._advance(match.end())
         return not match[0].endswith(b"/>")
 
-    def _payload(self) -> Span:
+    def _payload(self, name: str) -> Span:
         start, self._in_payload = self._offset, True
         while self._seek(b"<"):
             while len(self._buffer) - self._position < 9 and self._more(keep=9):
@@ -110,11 +109,11 @@ class _Scanner:
                 return Span(start, self._offset, len(self._skeleton))
             elif len(self._buffer) - self._position >= 9:
                 line, offset = self._line_at(self._offset), self._offset
-                cause = finding("payload-markup", line=line, name=self._element, offset=offset)
+                cause = finding("payload-markup", line=line, name=name, offset=offset)
                 raise Problem(cause)
             else:
                 break
-        place = f"{self._element} at byte {start:,}"
+        place = f"{name} at byte {start:,}"
         raise Problem(finding("file-truncated", line=self._line_at(start), path=place))
 
     def _pass(self, closer: bytes) -> None:

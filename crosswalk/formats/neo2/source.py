@@ -16,11 +16,13 @@ from crosswalk.core.item import CHUNK
 from crosswalk.formats.neo2.scanner import scan
 from crosswalk.io.decoding import wide_encoding
 
+PAYLOADS = "(?:Component|Document)Data"
+
 
 class Source:
     """A UTF-16 or UTF-32 file is worked on as a temporary UTF-8 copy, and offsets refer to that."""
 
-    def __init__(self, path: Path, closing: ExitStack, element: str = "ComponentData") -> None:
+    def __init__(self, path: Path, closing: ExitStack, element: str = PAYLOADS) -> None:
         self._original = closing.enter_context(path.open("rb", buffering=0))
         self._stamp = self._stat()
         self._digest = hashlib.sha256()

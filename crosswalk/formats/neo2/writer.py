@@ -13,19 +13,27 @@ from crosswalk.formats.base import Writer
 from crosswalk.formats.neo2.encoding import as_base64, in_korean
 from crosswalk.formats.neo2.markup import extents
 from crosswalk.formats.neo2.original import Original, find_original
-from crosswalk.formats.neo2.payloads import IDS, LINK
 from crosswalk.formats.neo2.reader import BLOCKS, SCHEMA
+from crosswalk.formats.neo2.revisions import IDS, LINK, nest
 from crosswalk.io import xmlio
 from crosswalk.io.xmlio import Element
 from crosswalk.signatures import signer_of
 
 
 class Neo2Writer(Writer):
+    nests = True
+    _earlier: tuple[Item, ...] = ()
+
+    def precede(self, earlier: Item) -> None:
+        self._earlier += (earlier,)
+
     def write(self, item: Item) -> None:
         for block in list(item.root.iterchildren(*BLOCKS)):  # they could only be another file's
             item.root.remove(block)
+        first = nest(item, self._earlier) if self._earlier else None
+        item.beside = [("", SCHEMA, item.root)] if self._earlier else []  # to be validated whole
         filled = self._filled(item)
-        text = _Text(item.root, filled, find_original(item, filled, self.context))
+        text = _Text(item.root, filled, find_original(item, filled, first, self.context))
         with self.output.file(self.context.found.name + ".neo") as file:
             file.write(text.head)
             self._write_signed(file, text, item)
@@ -80,7 +88,8 @@ class _Text:
         for element in filled:
             element.text = None
         if original:
-            old = extents(data, "OriginalNEO")[0]
+            place = list(root.iter("{*}OriginalNEO")).index(original.element)
+            old = extents(data, "OriginalNEO")[place]
             data = data[: old.start] + self._mark(original.chunks()).encode() + data[old.end :]
         start = re.search(rb"<(?:[^\s<>/:]+:)?SignedObject[\s/>]", data)
         assert start is not None  # the tree is valid

@@ -13,6 +13,7 @@ from crosswalk.io.xmlio import CW, Element
 
 COMPONENTS = f"{N}PreservationDescInfo/{N}Components/{N}Component"
 CONTENT_ITEMS = f"{N}ContentInformation/{N}ContentItem"
+_FIGURE_2 = re.compile(r"(?<![^/])(?:original|preservation)[ _-]?(?:content|format)s?/")
 
 
 def link_payloads(item: Item) -> None:
@@ -69,7 +70,8 @@ def group_files(item: Item) -> None:
     """Number the components, as `@cw:component`, and give each ContentItem its component's number.
 
     NEO3 has no link from a preservation copy to its component. Ours share the stem of their IDs
-    (`content-1-2` goes with `content-1-1`); other producers' are matched by folder and name.
+    (`content-1-2` goes with `content-1-1`); other producers' are matched by folder and name,
+    where the standard's `Original Content` and `Preservation Format` count as one folder.
     """
     owners: dict[str, str] = {}
     for number, component in enumerate(item.root.iterfind(COMPONENTS), 1):
@@ -82,9 +84,10 @@ def group_files(item: Item) -> None:
 
 
 def _clues(item: Item, element: Element) -> list[str]:
+    """The surest first. A copy of `본문.hwp` may be `본문.hwp.pdf` or `본문.pdf`."""
     if (key := item.links.get(element)) is None:
         return []
     if ours := re.fullmatch(r"(content-\d+)-\d+", key):
         return [f"key {key}", f"stem {ours[1]}"]
-    path = PurePosixPath(item.payloads[key].path)
-    return [f"key {key}", f"name {path.parent / path.stem}"]
+    path = PurePosixPath(_FIGURE_2.sub("", fold(item.payloads[key].path)))
+    return [f"key {key}", f"name {path}", f"name {path.parent / path.stem}"]

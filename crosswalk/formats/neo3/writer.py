@@ -41,6 +41,7 @@ from crosswalk.signatures import signer_of
 if TYPE_CHECKING:
     from crosswalk.signatures.keys import Signer
 
+_CHANGED = ("metadata-changed", "signature-broken")
 _EDITED = "패키징 후에 Metadata.xml이 직접 수정되어 다시 패키징함. 수정한 사람과 내용은 알 수 없음"
 
 
@@ -88,7 +89,8 @@ class Neo3Writer(Writer):
         kept = [one.entry for one in source.payloads.values() if isinstance(one, Stored)]
         if signature and signature not in kept:
             self.context.note("signature-not-carried")
-        if any(one.code == "metadata-changed" for one in self.context.findings):
+        changed = (one for one in self.context.findings if one.code in _CHANGED)
+        if any(one.details["name"].lower() == METADATA.lower() for one in changed):
             add_event(source, self.context, "기술입력", _EDITED)
 
     def _schemas(self, item: Item) -> list[tuple[str, bytes, str]]:
