@@ -1,0 +1,75 @@
+"""The restrictions of a catalog record: what its rights say of access. A licence is none."""
+
+from __future__ import annotations
+
+import functools
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Iterator
+
+from crosswalk.core.item import Item
+from crosswalk.formats import restrictions as r
+from crosswalk.formats.restrictions import Access, Marks
+from crosswalk.io.xmlio import Element, local_name, tag_of
+
+_RIGHTS = ("{*}rights", "{*}accessRights", "{*}Rights", "{*}AccessRights", "{*}accessrights")
+_NOT_LIFTED = r"(?!\W*(?:대상\W*|사유\W*|정보\W*)?[이가]?\W*(?:해제됨?\W*$|아님|없음|해당\W*없음))"
+_SECRET = re.compile(
+    r"(?:(?:(?<![a-z0-9])(?:i{1,3}|l{1,3}|[123])|[일이삼一二三])\W*[급級]\W*(?:비\s*밀|기밀|[秘祕]密)"
+    r"|대외비(?![용교중율]|밀)|(?<![가-힣])대\s*외\s*비(?![가-힣])|대외\s*비밀|對外[秘祕]|극비|top\W*secret"
+    r"|(?:비밀|기밀|보안)\W*(?:등급|구분|분류)?\W*(?:i{1,3}|[123])\W*급"
+    r"|(?<![가-힣])(?:국가|군사)?(?:비밀|기밀)\s*(?:문서|기록물?|자료)"
+    r"|(?:^|:)\W*(?:(?:국가|군사)?\s*(?:비\s*밀|기\s*밀)|[秘祕機]密|(?:i{1,3}|[123])\s*급"
+    r"|secret|(?:strictly )?confidential|classified)(?=\W*$|\s*[(,;/]))" + _NOT_LIFTED
+)
+_CLOSED = re.compile(
+    r"(?:비공개|(?<![가-힣])비[\s.·_-]*공\s*개|非\s*公\s*開|공개\s*(?:불가|금지|제한)"
+    r"|^\W*(?:미공개|non\W?public|not public|closed)\W*$)" + _NOT_LIFTED
+)
+_PARTIAL = re.compile(r"부\s*분\s*공\s*개|일부\s*공개|部分\s*公開")
+_UNREADABLE = re.compile(r"열\s*람\s*(?:불\s*가|금지)")
+_UNSEEN = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
+
+
+class CatalogAccess(Access):
+    def stated(self, item: Item, assumed: Collection[Element]) -> Marks:
+        return {r.CATALOGUED}.union(*map(meaning, rights_in(item.root)))
+
+    def note_fields(self, item: Item) -> Iterator[Element]:
+        return item.root.iter(*_RIGHTS, "{*}description")
+
+    def add_note(self, item: Item, note: str, valid: Callable[[], bool]) -> None:
+        """As rights, or in a profile without them as a description, wherever the schema allows."""
+        root = item.root
+        title = next(root.iterchildren("{*}title", "{*}identifier"), root)
+        namespace = tag_of(title).removesuffix(local_name(title))
+        for name in ("rights", "description"):
+            field = root.makeelement(namespace + name)
+            field.text = note
+            for place in range(len(root), -1, -1):
+                root.insert(place, field)
+                if valid():
+                    return
+                root.remove(field)
+        if leaves := [one for one in root.iterchildren("{*}description") if not len(one)]:
+            r.append(leaves[-1], note)
+
+
+def rights_in(record: Element) -> Iterator[str]:
+    """Each value by itself, also where qualifiers nest inside the element."""
+    for rights in record.iter(*_RIGHTS):
+        yield from (str(text) for text in rights.itertext())
+        if len(rights):
+            yield "".join(map(str, rights.itertext()))
+
+
+@functools.lru_cache(maxsize=256)
+def meaning(rights: str) -> frozenset[str]:
+    text = _UNSEEN.sub("", unicodedata.normalize("NFKC", r.NOTE.sub("", rights))).strip()
+    marks = r.noted([rights])
+    if found := _SECRET.search(text.lower()):
+        marks.add(r.marked(r.SECRET, text[found.start() : found.end()].strip(": ")))
+    for mark, pattern in ((r.CLOSED, _CLOSED), (r.PARTIAL, _PARTIAL), (r.UNREADABLE, _UNREADABLE)):
+        if pattern.search(text.lower()):
+            marks.add(mark)
+    return frozenset(marks | {r.OPEN} if r.word(text) == r.OPEN else marks)
