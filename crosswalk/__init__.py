@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from crosswalk.api import convert, restore, validate
-    from crosswalk.batch.summary import Summary
     from crosswalk.core.findings import Finding, Problem, UsageError
-    from crosswalk.core.results import Result, Values
+    from crosswalk.core.results import Result, Summary, Values
 
 __all__ = [
     "Finding",
@@ -25,7 +24,7 @@ _HOMES = {
     "Finding": "core.findings",
     "Problem": "core.findings",
     "Result": "core.results",
-    "Summary": "batch.summary",
+    "Summary": "core.results",
     "UsageError": "core.findings",
     "Values": "core.results",
     "convert": "api",

@@ -1,23 +1,27 @@
-"""The Python interface. Each function does what the command of its name does.
-
-This module imports little, so that a worker can start before the rest is loaded.
-"""
+"""The Python interface. Each function does what the command of its name does."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, Unpack
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
-from crosswalk.batch.orders import Runner, Task, Verb
-
-if TYPE_CHECKING:
-    from crosswalk.batch.summary import Summary
-    from crosswalk.core.findings import Language
-    from crosswalk.core.results import Result
-    from crosswalk.core.settings import Options
+from crosswalk.batch.cluster import Cluster
+from crosswalk.batch.pool import Pool, processors
+from crosswalk.batch.run import run
+from crosswalk.batch.runners import InProcess, Runner
+from crosswalk.batch.verb import Plan, Verb
+from crosswalk.core.findings import Language, UsageError, finding
+from crosswalk.core.resources import Library
+from crosswalk.core.results import Result, Summary
+from crosswalk.core.settings import Options, read_settings
+from crosswalk.io.names import composed, on_disk
+from crosswalk.verbs.convert import Convert
+from crosswalk.verbs.restore import Restore
+from crosswalk.verbs.validate import Validate
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 Inputs: TypeAlias = AnyPath | Iterable[AnyPath]
@@ -40,16 +44,17 @@ class Keywords(TypedDict, total=False):
     mappings: AnyPath | None
     schemas: AnyPath | None
     strict: bool
-    allow: Iterable[str]
+    allow: Iterable[str] | None
     include_restricted: bool
+    unmask: Iterable[str] | None
     sign_key: AnyPath | None
     sign_cert: AnyPath | None
     key_password: str | None
-    trust: Iterable[AnyPath]
     lock_key: AnyPath | None
     lock_cert: AnyPath | None
+    lock_password: str | None
+    trust: Inputs | None
     check_signatures: bool | None
-    unmask: Iterable[str]
     receipts: AnyPath | None
     hold_accept: bool
     returns: AnyPath | None
@@ -60,57 +65,54 @@ class Keywords(TypedDict, total=False):
 
 
 def convert(inputs: Inputs, to: str, output: AnyPath, **keywords: Unpack[Keywords]) -> Summary:
-    return _run("convert", inputs, to, output, keywords)
+    return _run(Convert(), inputs, output, keywords, to=composed(to))
 
 
-def validate(inputs: Inputs, **keywords: Unpack[Keywords]) -> Summary:
-    return _run("validate", inputs, "", None, keywords)
+def validate(
+    inputs: Inputs, output: AnyPath | None = None, **keywords: Unpack[Keywords]
+) -> Summary:
+    return _run(Validate(), inputs, output, keywords)
 
 
 def restore(inputs: Inputs, output: AnyPath, **keywords: Unpack[Keywords]) -> Summary:
-    return _run("restore", inputs, "", output, keywords)
+    return _run(Restore(), inputs, output, keywords)
 
 
-def options_from(keywords: Keywords) -> Options:
-    from crosswalk.core.resources import Library
-    from crosswalk.core.settings import Options, read_settings
-
-    settings, allow = _path(keywords.get("settings")), keywords.get("allow", ())
+def options_from(given: Keywords) -> Options:
+    settings = _path(given.get("settings"))
     return Options(
-        library=Library.open(_path(keywords.get("mappings")), _path(keywords.get("schemas"))),
+        library=Library.open(_path(given.get("mappings")), _path(given.get("schemas"))),
         settings=read_settings(settings) if settings else {},
-        container=keywords.get("container", "zip"),
-        strict=keywords.get("strict", False),
-        allow=frozenset([allow] if isinstance(allow, str) else allow),
-        include_restricted=keywords.get("include_restricted", False),
-        lang=keywords.get("lang", "en"),
-        sign_key=_path(keywords.get("sign_key")),
-        sign_cert=_path(keywords.get("sign_cert")),
-        key_password=keywords.get("key_password"),
-        trust=tuple(_paths(keywords.get("trust", ()))),
-        check_signatures=keywords.get("check_signatures"),
-        lock_key=_path(keywords.get("lock_key")),
-        lock_cert=_path(keywords.get("lock_cert")),
-        unmask=frozenset(keywords.get("unmask", ())),
-        hold_accept=keywords.get("hold_accept", False),
-        returns=_path(keywords.get("returns")),
-        inspect=keywords.get("inspect", False),
-        receipts=_path(keywords.get("receipts")),
+        container=given.get("container", "zip"),
+        strict=given.get("strict", False),
+        allow=_words(given.get("allow")),
+        include_restricted=given.get("include_restricted", False),
+        unmask=_words(given.get("unmask")),
+        lang=given.get("lang", "en"),
+        sign_key=_path(given.get("sign_key")),
+        sign_cert=_path(given.get("sign_cert")),
+        key_password=given.get("key_password"),
+        lock_key=_path(given.get("lock_key")),
+        lock_cert=_path(given.get("lock_cert")),
+        lock_password=given.get("lock_password"),
+        trust=tuple(_paths(given.get("trust") or ())),
+        check_signatures=given.get("check_signatures"),
+        receipts=_path(given.get("receipts")),
+        hold_accept=given.get("hold_accept", False),
+        returns=_path(given.get("returns")),
+        inspect=given.get("inspect", False),
     )
 
 
-def _run(verb: Verb, inputs: Inputs, to: str, output: AnyPath | None, given: Keywords) -> Summary:
+def _run(
+    verb: Verb[Any], inputs: Inputs, output: AnyPath | None, given: Keywords, **own: Any
+) -> Summary:
+    """`own` are the options that only this verb has."""
     _check(given)
     with closing(_runner(verb, given)) as runner:
-        timeout, progress = given.get("timeout") or TIMEOUT, given.get("progress")
-        task = Task(verb, to, options_from(given), None, str(Path.cwd()), timeout)
-        if output is None:
-            from crosswalk.batch.validating import read_all
-
-            return read_all(_paths(inputs), task, runner, progress)
-        from crosswalk.batch.converting import write_all
-
-        return write_all(_paths(inputs), _as_path(output), task, runner, progress)
+        options, timeout = replace(options_from(given), **own), given.get("timeout") or TIMEOUT
+        plan = Plan(verb, options, _path(output), str(Path.cwd()), timeout)
+        return run(plan, _paths(inputs), runner, given.get("progress"))
 
 
 def _check(given: Keywords) -> None:
@@ -125,23 +127,19 @@ def _check(given: Keywords) -> None:
     )
     for name, met, known in demands:
         if not met:
-            from crosswalk.core.findings import UsageError, finding
-
             raise UsageError(finding("option-wrong", name=name, value=given.get(name), known=known))
 
 
-def _runner(verb: Verb, given: Keywords) -> Runner:
+def _runner(verb: Verb[Any], given: Keywords) -> Runner:
     if address := given.get("scheduler"):
-        from crosswalk.batch.cluster import Cluster
-
         return Cluster(address)
     if given.get("jobs") == 1 and not given.get("isolate"):
-        from crosswalk.batch.perform import InProcess
-
         return InProcess()
-    from crosswalk.batch.pool import Pool, processors
+    return Pool(verb.__module__, given.get("jobs") or processors())
 
-    return Pool(verb, given.get("jobs") or processors())
+
+def _words(words: Iterable[str] | None) -> frozenset[str]:
+    return frozenset([words] if isinstance(words, str) else words or ())
 
 
 def _as_path(path: AnyPath) -> Path:
@@ -149,8 +147,6 @@ def _as_path(path: AnyPath) -> Path:
     try:
         os.fsencode(path)
     except UnicodeEncodeError:
-        from crosswalk.io.names import on_disk
-
         return Path(on_disk(os.fspath(path)))
     return Path(path)
 

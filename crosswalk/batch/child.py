@@ -1,4 +1,4 @@
-"""One worker process, as the run sees it."""
+"""One worker process, as the run sees it. It imports little, so that the first can start early."""
 
 from __future__ import annotations
 
@@ -6,30 +6,34 @@ import contextlib
 import pickle
 import subprocess
 import sys
-from collections.abc import Sequence
 from pathlib import Path
-from typing import IO, cast, get_args
+from typing import IO, cast
 
-from crosswalk.batch.orders import Reply, Verb
-from crosswalk.batch.worker import READY
+if sys.platform == "win32":
+    from crosswalk.batch import windows
 
+READY = b"crosswalk worker ready\n"
+
+# Ctrl-C is the run's to handle, and loading modules makes no garbage.
 _BOOT = (
-    "import sys; sys.path[:] = sys.argv[2:]; "
-    "from crosswalk.batch.worker import main; main(sys.argv[1])"
+    "import gc, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); gc.disable(); "
+    "sys.path[:] = sys.argv[2:]; from crosswalk.batch.worker import main; main(sys.argv[1])"
 )
 
 
 class Child:
     """A fresh interpreter. Unlike multiprocessing's, it never imports the caller's script."""
 
-    def __init__(self, verb: Verb) -> None:
-        command = [sys.executable, "-X", f"utf8={sys.flags.utf8_mode}", "-c", _BOOT, verb]
+    def __init__(self, verb_module: str) -> None:
+        command = [sys.executable, "-X", f"utf8={sys.flags.utf8_mode}", "-c", _BOOT, verb_module]
         self._process = subprocess.Popen(
             command + _search_path(),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
         )
+        if sys.platform == "win32":
+            windows.end_with_this_process(self._process.pid)
         self._orders = cast(IO[bytes], self._process.stdin)
         self._replies = cast(IO[bytes], self._process.stdout)
 
@@ -41,16 +45,16 @@ class Child:
             last = line.strip() or last
         raise ChildProcessError(last.decode(errors="replace") or self.close())
 
-    def send(self, messages: Sequence[object]) -> None:
-        data = pickle.dumps(messages)
+    def send(self, message: object) -> None:
+        data = pickle.dumps(message)
         with contextlib.suppress(OSError):  # its death shows when it does not reply
             self._orders.write(data)
             self._orders.flush()
 
-    def receive(self) -> Reply | None:
+    def receive(self) -> object:
         """The next reply, or None if the process has ended."""
         try:
-            return cast(Reply, pickle.load(self._replies))
+            return pickle.load(self._replies)
         except (EOFError, OSError, pickle.UnpicklingError):
             return None
 
@@ -63,6 +67,8 @@ class Child:
 
     def close(self) -> str:
         """End the process, and say how it ended."""
+        with contextlib.suppress(subprocess.TimeoutExpired):  # its pipe closes before it has ended
+            self._process.wait(0.05)
         self.kill()
         for pipe in (self._orders, self._replies):
             with contextlib.suppress(OSError):
@@ -74,17 +80,14 @@ class Child:
 _early: dict[str, Child] = {}
 
 
-def start_early(arguments: Sequence[str]) -> None:
+def start_early(verb_module: str) -> None:
     """Let the first worker of a command warm up while the command line is still being loaded."""
-    elsewhere = any(one.startswith(("--scheduler", "--help", "-h")) for one in arguments)
-    for verb in get_args(Verb):
-        if list(arguments[:1]) == [verb] and not elsewhere:
-            with contextlib.suppress(OSError):  # the run tries again, and says what is wrong
-                _early[verb] = Child(verb)
+    with contextlib.suppress(OSError):  # the run tries again, and says what is wrong
+        _early[verb_module] = Child(verb_module)
 
 
-def hire(verb: Verb) -> Child:
-    return _early.pop(verb, None) or Child(verb)
+def hire(verb_module: str) -> Child:
+    return _early.pop(verb_module, None) or Child(verb_module)
 
 
 def _search_path() -> list[str]:

@@ -1,4 +1,4 @@
-"""Runs orders on a Dask cluster whose machines share the inputs and the output folder."""
+"""Works on items on a Dask cluster whose machines share the inputs and the output folder."""
 
 from __future__ import annotations
 
@@ -6,12 +6,15 @@ import contextlib
 import logging
 import os
 import time
+from collections import deque
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from crosswalk.batch.orders import Lost, Order, Reply, Task
 from crosswalk.batch.remote import Load, dismiss, work_on
+from crosswalk.batch.verb import Plan
 from crosswalk.core.findings import Problem, UsageError, finding
+from crosswalk.core.item import Found
+from crosswalk.core.results import Result
 
 _CONNECT_SECONDS = 10
 _BUNDLE = 16
@@ -27,30 +30,30 @@ class Cluster:
         self._address = address
         self._client = _connect(address)
         self._run = os.urandom(8).hex()
-        self._waiting: list[Order] = []
-        self._flying: dict[Any, list[Order]] = {}
+        self._waiting: deque[tuple[int, Found]] = deque()
+        self._flying: dict[Any, dict[int, Found]] = {}
         self._landed: SimpleQueue[Any] = SimpleQueue()
         self._staffed_at = time.monotonic()
         self._measure()
 
-    def begin(self, task: Task) -> None:
-        self._task = task
+    def begin(self, plan: Plan) -> None:
+        self._plan = plan
 
-    def put(self, order: Order) -> None:
-        self._waiting.append(order)
+    def put(self, number: int, found: Found) -> None:
+        self._waiting.append((number, found))
 
-    def take(self, wait: bool) -> list[tuple[int, Reply]]:
-        replies: list[tuple[int, Reply]] = []
+    def take(self, wait: bool) -> list[tuple[int, Result]]:
+        results: list[tuple[int, Result]] = []
         if wait:
             self._submit()
             try:
-                replies += self._replies(self._landed.get(timeout=_WAIT))
+                results += self._results(self._landed.get(timeout=_WAIT))
             except Empty:
                 self._measure()
                 self._refuse_to_wait_forever()
         while not self._landed.empty():
-            replies += self._replies(self._landed.get())
-        return replies
+            results += self._results(self._landed.get())
+        return results
 
     def close(self) -> None:
         log = logging.getLogger("distributed.client")
@@ -75,40 +78,42 @@ class Cluster:
         self.capacity = _BUNDLE * (self._most_tasks + 1)
 
     def _refuse_to_wait_forever(self) -> None:
-        if time.monotonic() > self._staffed_at + self._task.timeout:
-            seconds = f"{self._task.timeout:.0f}"
+        if time.monotonic() > self._staffed_at + self._plan.timeout:
+            seconds = f"{self._plan.timeout:.0f}"
             raise Problem(finding("cluster-empty", address=self._address, seconds=seconds))
 
     def _submit(self) -> None:
         while self._waiting and len(self._flying) < self._most_tasks:
             bundle = self._bundle()
-            key = f"crosswalk-{self._run}{bundle[0].number:x}"
+            key = f"crosswalk-{self._run}{min(bundle):x}"
             try:
-                future = self._client.submit(work_on, self._run, Load(self._task, bundle), key=key)
+                future = self._client.submit(work_on, self._run, Load(self._plan, bundle), key=key)
             except Exception as error:
                 raise self._lost(error) from None
             self._flying[future] = bundle
             future.add_done_callback(self._landed.put)
-            if bundle[0].number % 1024 < len(bundle):
+            if min(bundle) % 1024 < len(bundle):
                 self._measure()
 
-    def _bundle(self) -> list[Order]:
+    def _bundle(self) -> dict[int, Found]:
         places = self._most_tasks - len(self._flying)
         most = min(_BUNDLE, -(-len(self._waiting) // places))
-        count, size = 1, self._waiting[0].size
-        while count < most and (size := size + self._waiting[count].size) <= _BUNDLE_BYTES:
-            count += 1
-        bundle, self._waiting = self._waiting[:count], self._waiting[count:]
+        bundle: dict[int, Found] = {}
+        size = 0
+        while len(bundle) < most and size < _BUNDLE_BYTES:
+            number, found = self._waiting.popleft()
+            bundle[number], size = found, size + found.size
         return bundle
 
-    def _replies(self, future: Any) -> list[tuple[int, Reply]]:
+    def _results(self, future: Any) -> list[tuple[int, Result]]:
         from distributed import KilledWorker
 
         bundle = self._flying.pop(future)
         try:
             return list(future.result())
         except KilledWorker:
-            return [(order.number, Lost("worker-crashed", "Dask")) for order in bundle]
+            crash = finding("worker-crashed", cause="Dask")
+            return [(number, found.failed(crash)) for number, found in bundle.items()]
         except Problem:
             raise
         except Exception as error:

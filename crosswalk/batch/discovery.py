@@ -1,174 +1,220 @@
-"""Finds the items under the inputs, one at a time and in a fixed order. Content decides formats."""
+"""Finds the items under the inputs, one at a time and in a fixed order. Content decides formats.
+
+Every file is part of an item, or has a remark: a `Found` without a name.
+"""
 
 from __future__ import annotations
 
 import errno
 import os
+import re
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import count
 from pathlib import Path
-from typing import NamedTuple
 
-from crosswalk.batch.scratch import scratch
+from crosswalk.batch.stamps import stamped
+from crosswalk.batch.unpacked import Unpacked
+from crosswalk.core.causes import cause_of
 from crosswalk.core.findings import Finding, UsageError, finding
+from crosswalk.core.index import Index
 from crosswalk.core.item import Found
-from crosswalk.formats import built_in
-from crosswalk.io.names import readable, safe_name
+from crosswalk.core.resources import Library
+from crosswalk.io import archives
+from crosswalk.io.names import as_given, extended, readable, safe_name
 from crosswalk.io.output import WORK_FOLDER
-from crosswalk.io.xmlio import peek
-from crosswalk.verbs.work import cause_of
+from crosswalk.io.xmlio import Head, peek
+from crosswalk.mapping.routes import formats
 
 _MUST_READ = (".xml", ".neo", ".neo3")
-_OWN_REPORTS = "crosswalk-report."
+_OWN = re.compile(r"crosswalk-(report|findings|inventory)(-\d+)?( \(\d+\))?\.(jsonl|html|csv)")
 _APPLE_DOUBLE = b"\x00\x05\x16\x07"
 """macOS leaves a `._NAME` with this beginning beside each file that it copies."""
 _ROOM = 16
 """Bytes of a name that stay free for a suffix and a number."""
-_SORTED_IN_MEMORY = 5000
 
 
-class Met(NamedTuple):
-    job: Found
-    real: str
-    """The job's path with all links resolved."""
+class Search:
+    """The searches of one run."""
+
+    def __init__(self, inputs: Iterable[Path], library: Library, output: Path | None) -> None:
+        self.reals = real_inputs(inputs)
+        self.index, self.unpacked = Index(), Unpacked()
+        self._library = library
+        self._output = [real_path(output)] if output else []
+        self._numbers = count()
+
+    def inputs(self, but: Iterable[Path] = ()) -> Iterator[Found]:
+        return self.under(self.reals.values(), but)
+
+    def under(self, paths: Iterable[Path], but: Iterable[Path] = ()) -> Iterator[Found]:
+        """The search does not enter the output folder, nor the folders `but`."""
+        found = self._walk(paths, but)
+        for form in formats(self._library).values():
+            found = form.sift(found, self.index)
+        return stamped(found)
+
+    def formats(self) -> set[str]:
+        """The formats that the inputs hold."""
+        names = set()
+        for found in self._walk(self.reals.values(), ()):
+            names.add(found.format)
+            self.unpacked.clear()
+        return names
+
+    def close(self) -> None:
+        self.unpacked.close()
+
+    def _walk(self, paths: Iterable[Path], but: Iterable[Path]) -> Iterator[Found]:
+        closed, reals = [*self._output, *map(real_path, but)], real_inputs(paths)
+        walk = _Walk(self, f"seen_{next(self._numbers)}", closed, self._library)
+        for real, given in reals.items():
+            if not _covered(real, reals, closed):
+                yield from walk.input(given, str(real))
 
 
-class Remark(NamedTuple):
-    """A file or folder that gave no items, or not all of its items, and why."""
-
-    path: Path
-    real: str
-    finding: Finding
+def real_path(path: Path) -> Path:
+    return Path(os.path.realpath(extended(path)))
 
 
 def real_inputs(inputs: Iterable[Path]) -> dict[Path, Path]:
     """The inputs by their real paths, each once."""
     reals: dict[Path, Path] = {}
     for path in inputs:
-        if not os.path.lexists(path):
+        if not os.path.lexists(extended(path)):
             raise UsageError(finding("input-missing", name=readable(str(path))))
-        reals.setdefault(Path(os.path.realpath(path)), path)
+        reals.setdefault(real_path(path), path)
     if not reals:
         raise UsageError(finding("inputs-empty"))
     return reals
 
 
-def discover(inputs: dict[Path, Path], output: Path | None) -> Iterator[Met | Remark]:
-    """`output` is the real output folder, which a search does not enter."""
-    with closing(_Search(output)) as search:
-        for real, path in inputs.items():
-            if not _covered(real, inputs, output):
-                found = search.visit(path, str(real), None)
-                yield next(found, None) or Remark(path, str(real), finding("no-items"))
-                yield from found
-
-
-def _covered(real: Path, inputs: dict[Path, Path], output: Path | None) -> bool:
+def _covered(real: Path, inputs: dict[Path, Path], closed: Sequence[Path]) -> bool:
     """Whether the search of another input comes by this one."""
     for folder in (real, *real.parents):
         if folder != real and folder in inputs:
             return True
-        if folder == output:
+        if folder in closed:
             break
     return False
 
 
-class _Search:
-    def __init__(self, output: Path | None) -> None:
-        self._output = str(output)
-        self._seen = scratch("CREATE TABLE seen (path BLOB PRIMARY KEY) WITHOUT ROWID")
+class _Walk:
+    def __init__(self, search: Search, seen: str, closed: list[Path], library: Library) -> None:
+        self._index, self._unpacked, self._seen = search.index, search.unpacked, seen
+        self._index.execute(f"CREATE TABLE {seen} (path BLOB PRIMARY KEY) WITHOUT ROWID")
+        self._closed = set(map(str, closed))
+        self._formats = list(formats(library).values())
         self._above: list[str] = []
 
-    def close(self) -> None:
-        self._seen.close()
+    def input(self, given: Path, real: str) -> Iterator[Found]:
+        empty = True
+        for found in self._visit(extended(given), real, None):
+            empty = empty and not found.name and found.findings[0].code == "passed-over"
+            if os.name == "nt":
+                found = replace(found, shown=str(as_given(Path(found.shown or found.path), given)))
+            yield found
+        if empty:
+            yield _remark(given, real, finding("no-items"))
 
-    def visit(self, path: Path, real: str, under: str | None) -> Iterator[Met | Remark]:
+    def _visit(self, path: Path, real: str, under: str | None) -> Iterator[Found]:
         """`under` is the place in the output of the folder above; an INPUT itself has none."""
         try:
             mode = path.lstat().st_mode
             if stat.S_ISLNK(mode) or stat.S_ISDIR(mode):  # a junction looks like a folder
                 mode, real = path.stat().st_mode, os.path.realpath(path)
-            if stat.S_ISREG(mode):
-                yield from self._file(path, real, under or "")
-            elif not stat.S_ISDIR(mode):
-                yield Remark(path, real, finding("not-a-file"))
+            if not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)):
+                yield _remark(path, real, finding("not-a-file"))
             elif real in self._above:
-                yield Remark(path, real, finding("link-loop"))
-            elif under is None or real != self._output:
-                yield from self._folder(path, real, under)
+                yield _remark(path, real, finding("link-loop"))
+            elif under is not None and real in self._closed:
+                return
+            elif not self._first_visit(real):
+                yield _remark(path, real, finding("input-repeated", name=readable(real)))
+            else:
+                yield from (self._file if stat.S_ISREG(mode) else self._folder)(path, real, under)
         except UsageError:
             raise
         except Exception as error:
             looped = isinstance(error, OSError) and error.errno == errno.ELOOP
-            yield Remark(path, real, finding("link-loop") if looped else cause_of(error))
+            yield _remark(path, real, finding("link-loop") if looped else cause_of(error))
 
-    def _file(self, path: Path, real: str, under: str) -> Iterator[Met | Remark]:
-        jobs = _find_in_file(path, under + _segment(path.stem))
-        if jobs is None:
-            return
-        if not self._first_visit(real):
-            yield Remark(path, real, finding("input-repeated", name=readable(real)))
-            return
-        for job in jobs:
-            yield _found(job, path, real)
+    def _first_visit(self, real: str) -> bool:
+        statement = f"INSERT OR IGNORE INTO {self._seen} VALUES (?)"
+        return self._index.execute(statement, (os.fsencode(real),)).rowcount == 1
 
-    def _folder(self, folder: Path, real: str, under: str | None) -> Iterator[Met | Remark]:
-        if not self._first_visit(real):
-            yield Remark(folder, real, finding("input-repeated", name=readable(real)))
-            return
+    def _file(self, path: Path, real: str, under: str | None) -> Iterator[Found]:
+        head, name = peek(path), (under or "") + _segment(path.stem)
+        if kind := archives.kind_of(path, head.data):
+            yield from self._archive(path, real, kind, under)
+        elif (items := self._in_file(path, head, name, named=under is None)) is not None:
+            yield from (_placed(found, path, real) for found in items)
+        elif under is not None:
+            yield _remark(path, real, finding("passed-over"))
+
+    def _in_file(self, path: Path, head: Head, name: str, named: bool) -> Iterable[Found] | None:
+        if head.data.startswith(_APPLE_DOUBLE):
+            return None
+        for form in self._formats:
+            if (items := form.find_in_file(path, head, name)) is not None:
+                return items
+        for form in self._formats if named else ():
+            if (items := form.find_named(path, head, name)) is not None:
+                return items
+        return [Found("", path, name)] if path.suffix.lower() in _MUST_READ else None
+
+    def _archive(
+        self, path: Path, real: str, kind: archives.Kind, under: str | None
+    ) -> Iterator[Found]:
+        """It stands for the folder or the file that it holds."""
+        with self._unpacked.opened(path, kind) as (inside, faults):
+            yield from (_remark(path, real, fault) for fault in faults)
+            for found in self._visit(inside, str(inside), under):
+                shown = os.fspath(found.shown or found.path).removeprefix(str(inside))
+                within = found.real.removeprefix(str(inside))
+                yield replace(found, shown=f"{path}{shown}", real=real + within, archive=path)
+
+    def _folder(self, folder: Path, real: str, under: str | None) -> Iterator[Found]:
         name = (under or "") + _segment(Path(real).name if under is None else folder.name)
         inside = "" if under is None else name + "/"
         self._above.append(real)
         try:
-            for entry in _entries(folder, name):
+            for entry in self._entries(folder, name):
                 if isinstance(entry, Found):
-                    yield _found(entry, folder, real)
-                elif entry.name != WORK_FOLDER and not entry.name.startswith(_OWN_REPORTS):
-                    yield from self.visit(entry, real.rstrip(os.sep) + os.sep + entry.name, inside)
+                    yield _placed(entry, folder, real)
+                elif entry.name != WORK_FOLDER and not _OWN.fullmatch(entry.name):
+                    yield from self._visit(entry, real.rstrip(os.sep) + os.sep + entry.name, inside)
         finally:
             self._above.pop()
 
-    def _first_visit(self, real: str) -> bool:
-        added = self._seen.execute("INSERT OR IGNORE INTO seen VALUES (?)", (os.fsencode(real),))
-        return added.rowcount == 1
+    def _entries(self, folder: Path, name: str) -> Iterable[Found | Path]:
+        for form in self._formats:
+            if (entries := form.find_in_folder(folder, name)) is not None:
+                return entries
+        return _listing(folder)
 
 
-def _find_in_file(path: Path, name: str) -> Iterable[Found] | None:
-    head = peek(path)
-    if head.data.startswith(_APPLE_DOUBLE):
-        return None
-    for form in built_in().values():
-        if (jobs := form.find_in_file(path, head, name)) is not None:
-            return jobs
-    return [Found("", path, name)] if path.suffix.lower() in _MUST_READ else None
+def _listing(folder: Path) -> Iterator[Path]:
+    """Sorted in a database, since one folder may hold millions."""
+    with closing(Index()) as names, os.scandir(folder) as entries:
+        names.execute("CREATE TABLE names (name BLOB)")
+        names.executemany("INSERT INTO names VALUES (?)", ([os.fsencode(e.name)] for e in entries))
+        for (name,) in names.execute("SELECT name FROM names ORDER BY name"):
+            yield folder / os.fsdecode(name)
 
 
-def _entries(folder: Path, name: str) -> Iterable[Found | Path]:
-    for form in built_in().values():
-        if (jobs := form.find_in_folder(folder, name)) is not None:
-            return jobs
-    return (folder / os.fsdecode(entry) for entry in _sorted_names(folder))
+def _placed(found: Found, path: Path, real: str) -> Found:
+    name = found.name
+    if found.part and name:  # it may come from the record itself
+        name = "/".join(map(_segment, name.split("/")))
+    real = real if found.path == path else os.path.realpath(found.path)
+    return replace(found, name=name, real=real)
 
 
-def _sorted_names(folder: Path) -> Iterator[bytes]:
-    """A long listing is sorted on disk."""
-    with os.scandir(folder) as listing:
-        names = (os.fsencode(entry.name) for entry in listing)
-        first = list(islice(names, _SORTED_IN_MEMORY))
-        if len(first) < _SORTED_IN_MEMORY:
-            return iter(sorted(first))
-        database = scratch("CREATE TABLE names (name BLOB)")
-        database.executemany("INSERT INTO names VALUES (?)", zip(chain(first, names)))
-    return (name for (name,) in database.execute("SELECT name FROM names ORDER BY name"))
-
-
-def _found(job: Found, path: Path, real: str) -> Met:
-    if job.part:  # the name may come from the record itself
-        job = replace(job, name="/".join(map(_segment, job.name.split("/"))))
-    return Met(job, real if job.path == path else os.path.realpath(job.path))
+def _remark(path: Path, real: str, one: Finding) -> Found:
+    return Found("", path, "", findings=(one,), real=real)
 
 
 def _segment(name: str) -> str:

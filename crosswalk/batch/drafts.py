@@ -1,4 +1,4 @@
-"""An item's outputs as a worker leaves them: complete, but still under temporary names."""
+"""Outputs as a worker leaves them: complete, but not flushed and still under temporary names."""
 
 from __future__ import annotations
 
@@ -15,37 +15,26 @@ def drafts_in(folder: Path) -> Path:
 
 
 class Drafts(Output):
-    """Only the run names outputs, so a worker that is lost or runs twice can do no harm."""
+    """Only the run flushes and names outputs.
+
+    So a worker never waits for the disk, and one that is lost or runs twice can do no harm.
+    """
 
     def __init__(self, folder: Path) -> None:
         super().__init__(folder)
         self.ready: dict[str, str] = {}
+        """For each output's name, the name of its draft."""
+
+    @contextmanager
+    def file(self, name: str) -> Iterator[BinaryIO]:
+        with self._draft(name).open("xb", buffering=1 << 16) as stream:
+            yield stream
 
     def commit(self) -> list[str]:
-        self.ready = {name: draft.name for name, draft in self._drafts.items()}
+        self.ready |= {name: draft.name for name, draft in self._drafts.items()}
         self._drafts.clear()
         return list(self.ready)
-
-    def unflushed(self) -> tuple[str, ...]:
-        return ()
 
     def _draft(self, name: str) -> Path:
         draft = self._drafts[name] = self._temporary()
         return draft
-
-
-class UnflushedDrafts(Drafts):
-    """Leaves the flushing of its files to a `Flusher`."""
-
-    def __init__(self, folder: Path) -> None:
-        super().__init__(folder)
-        self._files: list[str] = []
-
-    @contextmanager
-    def file(self, name: str) -> Iterator[BinaryIO]:
-        self._files.append(name)
-        with self._draft(name).open("xb", buffering=1 << 16) as stream:
-            yield stream
-
-    def unflushed(self) -> tuple[str, ...]:
-        return tuple(self.ready[name] for name in self._files if name in self.ready)

@@ -12,30 +12,37 @@ import itertools
 import os
 import shutil
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from crosswalk.batch.drafts import drafts_in
 from crosswalk.batch.journal import Journal, Written
 from crosswalk.batch.stamps import beginning, output_stamp
 from crosswalk.core.findings import Finding, Problem, UsageError, finding
-from crosswalk.io.names import on_disk, readable, safe_name
-from crosswalk.io.output import WORK_FOLDER
+from crosswalk.io.names import extended, on_disk, readable, safe_name
+from crosswalk.io.output import WORK_FOLDER, rename
 
 _JOURNAL = "journal.sqlite"
 _SET_ASIDE = f"{WORK_FOLDER}/set-aside"
+_FLUSHERS = 8
+"""A file system commits flushes that come together as one."""
 
 
 @contextlib.contextmanager
-def held(path: Path, target: str) -> Iterator[Folder]:
+def held(path: Path, target: str, reports: Iterable[str]) -> Iterator[Folder]:
     """Lock the folder and open its journal. A wrong call leaves no trace in a new folder."""
-    real = Path(os.path.realpath(path))
+    real = Path(os.path.realpath(extended(path)))
     state = real / WORK_FOLDER
     created = [one for one in (state, real, *real.parents) if not os.path.lexists(one)]
     folder = None
     try:
         with contextlib.ExitStack() as stack:
             folder = _open(path, real, target, stack)
+            for name in filter(folder.is_foreign, reports):
+                raise UsageError(finding("output-exists", file=folder.path, name=name))
             yield folder
     except UsageError:
         if folder and created and not folder.written:
@@ -47,14 +54,12 @@ def held(path: Path, target: str) -> Iterator[Folder]:
 
 
 def _open(path: Path, real: Path, target: str, stack: contextlib.ExitStack) -> Folder:
-    from filelock import FileLock, Timeout
-
     state, name = real / WORK_FOLDER, readable(str(path))
     try:
         state.mkdir(parents=True, exist_ok=True)
         stack.enter_context(FileLock(state / "lock", timeout=0))
         journal = stack.enter_context(contextlib.closing(Journal(state / _JOURNAL, target)))
-        folder = Folder(real, journal)
+        folder = Folder(real, journal, stack.enter_context(ThreadPoolExecutor(_FLUSHERS)))
         stack.callback(shutil.rmtree, folder.drafts, ignore_errors=True)
         folder.clear_drafts()
     except Timeout:
@@ -68,11 +73,12 @@ def _open(path: Path, real: Path, target: str, stack: contextlib.ExitStack) -> F
 
 
 class Folder:
-    def __init__(self, path: Path, journal: Journal) -> None:
+    def __init__(self, path: Path, journal: Journal, flushers: ThreadPoolExecutor) -> None:
         self.path = path
         self.journal = journal
         self.drafts = drafts_in(path)
         self.written = False
+        self._flushers = flushers
         self._prefix = str(path).rstrip(os.sep) + os.sep
 
     def clear_drafts(self) -> None:
@@ -103,18 +109,55 @@ class Folder:
 
     def retire(self, item: int, *, keep: bool = False) -> list[Finding]:
         """Take an item's outputs away. One that someone has changed is never destroyed."""
-        notes = []
-        for output in self.journal.outputs(item):
-            name, final = output.name, Path(self._final(output.name))
-            stamp = output_stamp(final)
-            if stamp == output.stamp and not keep:
-                self._remove(final)
-            elif stamp is not None and self._resembles(output):
-                code = "output-outdated" if stamp == output.stamp else "output-altered"
-                notes.append(finding(code, name=name, place=self._set_aside(name)))
-            self._prune(final.parent)
-            self.journal.disown(name)
+        return [note for one in self.journal.outputs(item) for note in self._retire(one, keep)]
+
+    def retire_reports(self, owner: int) -> list[Finding]:
+        """One that is open in Excel stays, and the new one takes a number."""
+        notes: list[Finding] = []
+        for output in self.journal.outputs(owner):
+            try:
+                notes += self._retire(output, keep=False)
+            except PermissionError:
+                notes.append(
+                    finding("report-in-use", name=output.name, new=self.numbered(output.name))
+                )
         return notes
+
+    def _retire(self, output: Written, keep: bool) -> Iterator[Finding]:
+        name, final = output.name, Path(self._final(output.name))
+        stamp = output_stamp(final)
+        if stamp == output.stamp and not keep:
+            self._remove(final)
+        elif stamp is not None and self._resembles(output):
+            code = "output-outdated" if stamp == output.stamp else "output-altered"
+            yield finding(code, name=name, place=self._set_aside(name))
+        self._prune(final.parent)
+        self.journal.disown(name)
+
+    def flush(self, drafts: Sequence[Mapping[str, str]]) -> list[OSError | None]:
+        """Bring the drafts of several items to the disk. Returns what went wrong for each."""
+        return list(self._flushers.map(self._flush, drafts))
+
+    def _flush(self, drafts: Mapping[str, str]) -> OSError | None:
+        try:
+            for path in (self.drafts / draft for draft in drafts.values()):
+                if not path.is_dir():  # a directory's files were flushed as they were written
+                    with path.open("r+b", buffering=0) as file:
+                        os.fsync(file.fileno())
+        except OSError as error:
+            return error
+        return None
+
+    def place(self, owner: int, drafts: Mapping[str, str]) -> None:
+        """All the steps at once, for outputs that belong to no one item."""
+        if fault := self._flush(drafts):
+            raise fault
+        try:
+            self.reserve(owner, drafts)
+            self.journal.commit()
+            self.publish(drafts)
+        finally:
+            self.journal.commit()
 
     def reserve(self, item: int, drafts: Mapping[str, str]) -> None:
         """Record drafts as the item's outputs. `publish` them once the journal is committed."""
@@ -122,7 +165,7 @@ class Folder:
             if self.journal.owner(name):
                 raise Problem(finding("output-taken", name=name))
             self._refuse_foreign(name)
-        paths = {name: f"{self.drafts}/{draft}" for name, draft in drafts.items()}
+        paths = {name: self.drafts / draft for name, draft in drafts.items()}
         outputs = [Written(n, output_stamp(p) or "", beginning(p)) for n, p in paths.items()]
         for output in outputs:
             self.journal.own(item, output)
@@ -140,7 +183,7 @@ class Folder:
         left = dict(drafts)
         try:
             for name, draft in drafts.items():
-                self._rename(f"{self.drafts}/{draft}", name)
+                self._rename(self.drafts / draft, name)
                 del left[name]
         except (OSError, Problem):
             for name in left:
@@ -152,13 +195,13 @@ class Folder:
             with contextlib.suppress(OSError):
                 self._remove(self.drafts / draft)
 
-    def _rename(self, draft: str, name: str) -> None:
+    def _rename(self, draft: Path, name: str) -> None:
         final = self._refuse_foreign(name)
         try:
-            os.rename(draft, final)  # noqa: PTH104 - a Path costs more than the rename
+            rename(draft, Path(final))
         except FileNotFoundError:
             Path(final).parent.mkdir(parents=True, exist_ok=True)
-            Path(draft).rename(final)
+            rename(draft, Path(final))
         self.written = True
 
     def _refuse_foreign(self, name: str) -> str:
@@ -169,13 +212,15 @@ class Folder:
 
     def _resembles(self, output: Written) -> bool:
         """Whether what has the output's name now is that output, if altered, or another file."""
+        if output_stamp(self._final(output.name)) == output.stamp:
+            return True  # without opening it, which Windows refuses while Excel has it
         found = beginning(self._final(output.name))
         if found is None or output.beginning is None:
             return found is output.beginning
         return output.beginning.startswith(found)
 
     def _final(self, name: str) -> str:
-        return self._prefix + on_disk(name)
+        return self._prefix + on_disk(name).replace("/", os.sep)
 
     def _remove(self, path: Path) -> None:
         """A directory is moved first, so that no part of it stays under its name."""

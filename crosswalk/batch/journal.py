@@ -9,9 +9,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from crosswalk.batch.orders import Line
 from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.results import Result
 from crosswalk.io.names import fold
+from crosswalk.report import jsonl
 
 VERSION = 1
 
@@ -43,7 +44,7 @@ PRAGMA user_version = {VERSION};
 COMMIT;
 """
 _ITEM = "SELECT id, path, wanted, name, run FROM items WHERE target = ? AND "
-_LINE = "source, status, format, text, fragment"
+_RESULT = "stamp, options, source, format, text, fragment"
 _PAGE = 500
 
 
@@ -60,9 +61,13 @@ class Known(NamedTuple):
 
 
 class Earlier(NamedTuple):
+    """A finished item, and what it was done with."""
+
     stamp: str
     options: str
-    line: Line
+    allowed: frozenset[str]
+    time: datetime
+    result: Result
 
 
 class Written(NamedTuple):
@@ -134,14 +139,18 @@ class Journal:
         return next((int(item) for (item,) in row), 0) or self._insert(values, target)
 
     def earlier(self, item: int) -> Earlier | None:
-        query = f"SELECT stamp, options, {_LINE} FROM results WHERE item = ?"
-        row = self._sql(query, (item,)).fetchone()
-        return Earlier(row[0], row[1], Line(*row[2:])) if row else None
+        row = self._sql(f"SELECT {_RESULT} FROM results WHERE item = ?", (item,)).fetchone()
+        return _earlier(*row) if row else None
 
-    def finish(self, item: int, stamp: str, options: str, restricted: bool, line: Line) -> None:
+    def finish(self, item: int, done: Earlier, restricted: bool, line: bytes) -> None:
+        options, result = (
+            " ".join([done.options, done.time.isoformat(), *done.allowed]),
+            done.result,
+        )
+        facts = result.source, result.status, result.format, line, result.fragment
         self._sql(
             "INSERT OR REPLACE INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            (item, stamp, options, restricted, *line),
+            (item, done.stamp, options, restricted, *facts),
         )
 
     def forget_result(self, item: int) -> None:
@@ -185,15 +194,14 @@ class Journal:
         query = "SELECT id FROM items WHERE target = ? AND path = ? AND run < ?"
         return [row[0] for row in self._sql(query, (self._target, os.fsencode(path), self.run))]
 
-    def unmet_results(self, options: str) -> Iterator[tuple[str, Line]]:
-        """Paths and lines of what earlier runs converted with these options, and this one not."""
+    def unmet_results(self) -> Iterator[tuple[bytes, Earlier]]:
+        """Paths and results of what earlier runs converted, and this one has not come by."""
         rows = self._sql(
-            f"SELECT path, {_LINE} FROM items JOIN results ON item = id"
-            " WHERE target = ? AND run < ? AND options = ? AND status = 'converted'"
-            " ORDER BY target, path, part",
-            (self._target, self.run, options),
+            f"SELECT path, {_RESULT} FROM items JOIN results ON item = id"
+            " WHERE target = ? AND run < ? AND status = 'converted' ORDER BY target, path, part",
+            (self._target, self.run),
         )
-        return ((os.fsdecode(row[0]), Line(*row[1:])) for row in rows)
+        return ((row[0], _earlier(*row[1:])) for row in rows)
 
     def _paged(self, query: str) -> Iterator[int]:
         """The caller may change the journal between rows."""
@@ -208,6 +216,16 @@ class Journal:
 
     def _insert(self, statement: str, *values: object) -> int:
         return self._sql(f"INSERT INTO {statement}", values).lastrowid or 0
+
+
+def _earlier(
+    stamp: str, options: str, source: str, form: str, line: bytes, fragment: str | None
+) -> Earlier:
+    """`options` is their stamp, and may go on with the time and the allowed codes."""
+    options, *more = options.split(" ")
+    time = datetime.fromisoformat(more[0]) if more else datetime.min
+    result = jsonl.result_of(line, fragment) if line else Result(source, "withheld", form)
+    return Earlier(stamp, options, frozenset(more[1:]), time, result)
 
 
 def _key(path: str, part: str) -> tuple[bytes, bytes]:

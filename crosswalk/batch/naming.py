@@ -3,11 +3,18 @@
 from __future__ import annotations
 
 import os
+from pathlib import Path
 
-from crosswalk.batch.discovery import Met
 from crosswalk.batch.journal import Journal, Known
+from crosswalk.core.item import Found
 
 _REMEMBERED = 10_000
+
+
+def exists(real: bytes) -> bool:
+    """Whether a source is still there, or the archive that it was in."""
+    path = Path(os.fsdecode(real))
+    return os.path.lexists(path) or any(map(os.path.isfile, path.parents))
 
 
 class Register:
@@ -16,27 +23,27 @@ class Register:
         self._numbers: dict[str, int] = {}
         """The last number of names that many items want, so as not to count up from 2 each time."""
 
-    def enter(self, found: Met, stamp: str) -> tuple[int, str]:
+    def enter(self, found: Found) -> tuple[int, str]:
         """The item's place in the journal, and its name."""
-        journal, wanted = self._journal, found.job.name
+        journal, wanted = self._journal, found.name
         part, known = self._identify(found)
         if known and known.wanted == wanted:
             journal.meet(known.id)
             return known.id, known.name
         if known:
             journal.forget_result(known.id)
-        name, heir = self._vacancy(wanted, stamp, known)
+        name, heir = self._vacancy(wanted, found.stamp, known)
         if heir is None:
             return journal.add(found.real, part, wanted, name), name
         journal.update(heir.id, found.real, part, wanted, name)
         return heir.id, name
 
-    def _identify(self, found: Met) -> tuple[str, Known | None]:
+    def _identify(self, found: Found) -> tuple[str, Known | None]:
         """Records of one file that have the same identifier are told apart by their order."""
-        part = found.job.part
+        part = found.part
         while (known := self._journal.find(found.real, part)) and known.run == self._journal.run:
-            first = f"{found.real}\0{found.job.part}"
-            part = f"{found.job.part}\0{self._next_number(first)}"
+            first = f"{found.real}\0{found.part}"
+            part = f"{found.part}\0{self._next_number(first)}"
         return part, known
 
     def _vacancy(self, wanted: str, stamp: str, known: Known | None) -> tuple[str, Known | None]:
@@ -49,7 +56,7 @@ class Register:
 
     def _gives_way(self, holder: Known, stamp: str) -> bool:
         """An item whose source is gone keeps its name, unless it has only moved or left nothing."""
-        if holder.run == self._journal.run or os.path.lexists(holder.path):
+        if holder.run == self._journal.run or exists(holder.path):
             return False
         earlier = self._journal.earlier(holder.id)
         return bool(earlier and earlier.stamp == stamp) or not self._journal.outputs(holder.id)

@@ -1,19 +1,21 @@
-"""Worker processes on this machine. A thread tends each, and another one watches the time."""
+"""Worker processes on this machine. A thread tends each."""
 
 from __future__ import annotations
 
+import contextlib
 import os
 import threading
+import time
 from collections import deque
-from itertools import groupby
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from queue import Empty, SimpleQueue
 
 from crosswalk.batch.child import Child, hire
-from crosswalk.batch.orders import Lost, Order, Reply, Task, Verb
-
-if TYPE_CHECKING:
-    from crosswalk.batch.flushing import Flusher
-    from crosswalk.core.item import Found
+from crosswalk.batch.verb import Plan
+from crosswalk.core.findings import Problem, UsageError, finding
+from crosswalk.core.item import Found
+from crosswalk.core.results import Result
 
 _BYTES_PER_TIMEOUT = 50 * 2**20
 """An item gets the time limit once, and once more for each so many of its bytes."""
@@ -21,8 +23,6 @@ _BYTES_PER_TIMEOUT = 50 * 2**20
 _GROUP = 24
 _LONG_QUEUE = 8
 _SMALL_BYTES = 8 * 2**20
-_AHEAD = 2 * _GROUP
-_AHEAD_BYTES = 128 * 2**20
 _LIFETIME = 25_000
 """Items after which a worker is replaced, so that its memory cannot creep upward for days."""
 _START_SECONDS = 300.0
@@ -35,189 +35,153 @@ def processors() -> int:
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
-def _groups(orders: list[Order]) -> list[list[Found]]:
-    groups: list[list[Found]] = []
-    for together, alike in groupby(orders, lambda order: order.together):
-        jobs, size = [order.job for order in alike], _GROUP if together else 1
-        groups += [jobs[start : start + size] for start in range(0, len(jobs), size)]
-    return groups
-
-
+@dataclass
 class _Seat:
-    """A place for one worker at a time, with the orders that were sent to it."""
+    """A place for one worker at a time."""
 
-    def __init__(self) -> None:
-        self.child: Child | None = None
-        self.orders: deque[Order] = deque()
-        self.due: tuple[float, int] | None = None
-        """When the worker's time is up, and the number of the order that it is on."""
-        self.overdue: int | None = None
+    child: Child | None = None
+    group: dict[int, Found] = field(default_factory=dict)
+    """What the worker is on, by number."""
+    due: float | None = None
+    overdue: bool = False
 
 
 class Pool:
-    def __init__(self, verb: Verb, size: int) -> None:
+    def __init__(self, verb_module: str, size: int) -> None:
         """The first worker starts now, and the others when there is work for them."""
-        self.capacity = 4 * _AHEAD * size
-        self._verb, self._size = verb, size
-        self._waiting: deque[Order] = deque()
-        self._replies: deque[tuple[int, Reply]] = deque()
-        self._seats: list[_Seat] = []
-        self._threads: list[threading.Thread] = []
+        self.capacity = 8 * _GROUP * size
+        self._verb_module, self._size = verb_module, size
+        self._waiting: deque[tuple[int, Found]] = deque()
+        self._suspects: set[int] = set()
+        """Items of a group whose worker was lost. They are tried again one by one."""
+        self._results: SimpleQueue[Iterable[tuple[int, Result]]] = SimpleQueue()
+        self._seats: dict[threading.Thread, _Seat] = {}
         self._work = threading.Condition()
-        self._news = threading.Event()
-        self._closed = threading.Event()
-        self._failure: Exception | None = None
-        self._flusher: Flusher | None = None
+        self._closed = False
+        self._failure: Problem | None = None
         self._out = 0
-        self._clock = self._taken_at = 0.0
+        self._clock, self._ticked_at = 0.0, time.monotonic()
         self._grow()
-        threading.Thread(target=self._watch, daemon=True).start()
 
-    def begin(self, task: Task) -> None:
-        self._task = task
-        if task.folder:
-            from crosswalk.batch.flushing import Flusher
+    def begin(self, plan: Plan) -> None:
+        self._plan = plan
 
-            self._flusher = Flusher(task.folder)
-
-    def put(self, order: Order) -> None:
+    def put(self, number: int, found: Found) -> None:
         with self._work:
-            self._waiting.append(order)
+            self._waiting.append((number, found))
             self._work.notify()
         self._out += 1
         if len(self._seats) < min(self._size, self._out):
             self._grow()
 
-    def take(self, wait: bool) -> list[tuple[int, Reply]]:
+    def take(self, wait: bool) -> list[tuple[int, Result]]:
+        results: list[tuple[int, Result]] = []
         if wait:
-            self._news.wait(_TICK)
-        elif not self._news.is_set() and self._clock == self._taken_at:
-            return []
-        self._news.clear()
-        self._taken_at = self._clock
+            with contextlib.suppress(Empty):
+                results += self._results.get(timeout=_TICK)
+        while not self._results.empty():
+            results += self._results.get()
         if self._failure:
-            from crosswalk.core.findings import Problem, finding
-
-            raise Problem(finding("worker-unstartable", cause=self._failure))
-        replies = [self._replies.popleft() for _ in range(len(self._replies))]
-        self._out -= len(replies)
-        return self._flusher.flushed(replies) if self._flusher else replies
+            raise self._failure
+        self._stop_the_overdue()
+        self._out -= len(results)
+        return results
 
     def close(self) -> None:
         with self._work:
-            self._closed.set()
+            self._closed = True
             self._work.notify_all()
-        for seat in self._seats:
+        for seat in self._seats.values():
             if child := seat.child:
                 child.kill()
-        for thread in self._threads:
+        for thread in self._seats:
             thread.join()
-        if self._flusher:
-            self._flusher.shutdown()
 
     def _grow(self) -> None:
         seat = _Seat()
-        self._seats.append(seat)
         thread = threading.Thread(target=self._tend, args=(seat,), daemon=True)
         thread.start()
-        self._threads.append(thread)
+        self._seats[thread] = seat
 
     def _tend(self, seat: _Seat) -> None:
         false_starts = 0
-        while not self._closed.is_set() and not self._failure:
+        while not self._closed and not self._failure:
             try:
                 self._employ(seat)
                 false_starts = 0
+            except UsageError as error:
+                self._failure = error
             except Exception as error:
                 if (false_starts := false_starts + 1) == _START_ATTEMPTS:
-                    self._failure = error
+                    self._failure = Problem(finding("worker-unstartable", cause=error))
 
     def _employ(self, seat: _Seat) -> None:
-        """One worker's life. If it ends early, only the order that it was on is lost."""
-        child = seat.child = hire(self._verb)
-        seat.due, seat.overdue = (self._clock + _START_SECONDS, -1), None
+        """One worker's life."""
+        child = seat.child = hire(self._verb_module)
+        seat.due, seat.overdue = self._clock + _START_SECONDS, False
         try:
-            if not self._closed.is_set():
+            if not self._closed:
                 child.wait_until_ready()
                 self._feed(seat, child)
         finally:
             seat.due = None
             self._blame(seat, child.close())
-            self._take_back(seat)
-
-    def _blame(self, seat: _Seat, ending: str) -> None:
-        if seat.orders and seat.orders[0].together:  # any of the group may be at fault
-            seat.orders = deque(order._replace(together=False) for order in seat.orders)
-        elif seat.orders and seat.overdue is None:
-            self._deliver(seat.orders.popleft(), Lost("worker-crashed", ending))
-        elif seat.orders and seat.overdue == seat.orders[0].number:
-            order = seat.orders.popleft()
-            self._deliver(order, Lost("worker-hung", f"{self._limit(order):.0f}"))
 
     def _feed(self, seat: _Seat, child: Child) -> None:
-        sent = 0
-        while sent < _LIFETIME or seat.orders:
-            idle, seat.due = not seat.orders, None
-            fresh = self._top_up(seat) if sent < _LIFETIME else []
-            if self._closed.is_set() or (idle and not child.alive):
-                self._take_back(seat)
+        done = 0
+        while done < _LIFETIME and self._next_group(seat, child):
+            if not done:
+                child.send(self._plan)
+            child.send(list(seat.group.values()))
+            reply = child.receive()
+            if isinstance(reply, UsageError):
+                raise reply
+            if not isinstance(reply, list):
                 return
-            seat.due = self._clock + self._limit(seat.orders[0]), seat.orders[0].number
-            if fresh:
-                child.send([*([] if sent else [self._task]), *_groups(fresh)])
-                sent += len(fresh)
-            if (reply := child.receive()) is None:
-                return
-            self._deliver(seat.orders.popleft(), reply)
+            self._results.put(list(zip(seat.group, reply, strict=True)))
+            done, seat.group = done + len(reply), {}
 
-    def _top_up(self, seat: _Seat) -> list[Order]:
-        """Small orders are sent ahead, when the worker is through half of its share."""
-        if 2 * len(seat.orders) > self._share():
-            return []
-        room = _AHEAD_BYTES - sum(order.size for order in seat.orders)
-        if 2 * room < _AHEAD_BYTES:
-            return []
-        fresh = []
+    def _next_group(self, seat: _Seat, child: Child) -> bool:
+        """A group holds results back, so it is only for small items in a long queue."""
         with self._work:
-            self._work.wait_for(lambda: seat.orders or self._waiting or self._closed.is_set())
-            while self._waiting:
-                room -= self._waiting[0].size
-                if seat.orders and (room < 0 or len(seat.orders) >= self._share()):
-                    break
-                fresh.append(self._decided(self._waiting.popleft()))
-                seat.orders.append(fresh[-1])
-        return fresh
+            seat.due = None
+            self._work.wait_for(lambda: self._waiting or self._closed)
+            if self._closed or seat.overdue or not child.alive:
+                return False
+            queue = self._waiting
+            share = len(queue) // (2 * self._size) if len(queue) > _LONG_QUEUE else 0
+            while len(seat.group) < min(_GROUP, share) and self._suits_a_group(*queue[0]):
+                seat.group.update([queue.popleft()])
+            seat.group = seat.group or dict([queue.popleft()])
+            seat.due = self._clock + self._limit(sum(one.size for one in seat.group.values()))
+            return True
 
-    def _share(self) -> int:
-        """How many orders a worker may hold, so that enough are left for the others."""
-        return min(_AHEAD, len(self._waiting) // self._size)
+    def _suits_a_group(self, number: int, found: Found) -> bool:
+        return found.size <= _SMALL_BYTES and number not in self._suspects
 
-    def _decided(self, order: Order) -> Order:
-        """Taking turns holds results back, so it is only for small items in a long queue."""
-        suits = self._verb == "convert" and order.size <= _SMALL_BYTES
-        together = suits and order.together is not False and len(self._waiting) > _LONG_QUEUE
-        return order._replace(together=together)
+    def _blame(self, seat: _Seat, ending: str) -> None:
+        group, seat.group = seat.group, {}
+        if len(group) > 1:
+            with self._work:
+                self._suspects.update(group)
+                self._waiting.extendleft(reversed(group.items()))
+                self._work.notify_all()
+            return
+        for number, found in group.items():
+            hung = finding("worker-hung", cause=f"{self._limit(found.size):.0f}")
+            cause = hung if seat.overdue else finding("worker-crashed", cause=ending)
+            self._results.put([(number, found.failed(cause))])
 
-    def _take_back(self, seat: _Seat) -> None:
+    def _limit(self, size: int) -> float:
+        return self._plan.timeout * (1 + size / _BYTES_PER_TIMEOUT)
+
+    def _stop_the_overdue(self) -> None:
+        """A long gap counts as a second, so that a suspended run does not fail its items."""
+        if (passed := time.monotonic() - self._ticked_at) < _TICK:
+            return
+        self._clock, self._ticked_at = self._clock + min(passed, 1.0), self._ticked_at + passed
         with self._work:
-            self._waiting.extendleft(reversed(seat.orders))
-            seat.orders.clear()
-            self._work.notify_all()
-
-    def _deliver(self, order: Order, reply: Reply) -> None:
-        self._replies.append((order.number, reply))
-        if not self._waiting or len(self._replies) >= self.capacity // 4:
-            self._news.set()
-
-    def _limit(self, order: Order) -> float:
-        return self._task.timeout * (1 + order.size / _BYTES_PER_TIMEOUT)
-
-    def _watch(self) -> None:
-        """Time is counted in ticks, so that a suspended run does not fail its items."""
-        while not self._closed.wait(_TICK):
-            self._clock += _TICK
-            for seat in self._seats:
-                child, due = seat.child, seat.due
-                if child and due and due[0] + _TICK < self._clock:
-                    seat.overdue = due[1]
-                    child.kill()
+            for seat in self._seats.values():
+                if seat.child and seat.due is not None and seat.due + _TICK < self._clock:
+                    seat.overdue = True
+                    seat.child.kill()

@@ -8,10 +8,12 @@ from __future__ import annotations
 import socket
 import threading
 
-from crosswalk.batch.orders import Order, Reply, Task
 from crosswalk.batch.pool import Pool
+from crosswalk.batch.verb import Plan
 from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.item import Found
 from crosswalk.core.resources import Library
+from crosswalk.core.results import Result
 from crosswalk.io.output import WORK_FOLDER
 
 _pools: dict[int, tuple[str, Pool]] = {}
@@ -21,19 +23,19 @@ _pools: dict[int, tuple[str, Pool]] = {}
 class Load:
     """A Dask task's argument. Dask would search a tuple or a dataclass for tasks, at a cost."""
 
-    def __init__(self, task: Task, orders: list[Order]) -> None:
-        self.task = task
-        self.orders = orders
+    def __init__(self, plan: Plan, items: dict[int, Found]) -> None:
+        self.plan = plan
+        self.items = items
 
 
-def work_on(run: str, load: Load) -> list[tuple[int, Reply]]:
-    pool = _pool(run, load.task)
-    for order in load.orders:
-        pool.put(order)
-    replies: list[tuple[int, Reply]] = []
-    while len(replies) < len(load.orders) and threading.get_ident() in _pools:
-        replies += pool.take(wait=True)
-    return replies
+def work_on(run: str, load: Load) -> list[tuple[int, Result]]:
+    pool = _pool(run, load.plan)
+    for number, found in load.items.items():
+        pool.put(number, found)
+    results: list[tuple[int, Result]] = []
+    while len(results) < len(load.items) and threading.get_ident() in _pools:
+        results += pool.take(wait=True)
+    return results
 
 
 def dismiss(run: str) -> None:
@@ -43,23 +45,23 @@ def dismiss(run: str) -> None:
             pool.close()
 
 
-def _pool(run: str, task: Task) -> Pool:
+def _pool(run: str, plan: Plan) -> Pool:
     thread = threading.get_ident()
     served, pool = _pools.get(thread, ("", None))
     if pool and served == run:
         return pool
     if pool:
         pool.close()
-    _check_machine(task)
-    pool = Pool(task.verb, 1)
-    pool.begin(task)
+    _check_machine(plan)
+    pool = Pool(plan.verb.__module__, 1)
+    pool.begin(plan)
     _pools[thread] = run, pool
     return pool
 
 
-def _check_machine(task: Task) -> None:
-    library, host = task.options.library, socket.gethostname()
-    if task.folder and not (task.folder / WORK_FOLDER).is_dir():
-        raise UsageError(finding("cluster-not-shared", host=host, name=task.folder))
+def _check_machine(plan: Plan) -> None:
+    library, host = plan.options.library, socket.gethostname()
+    if plan.folder and not (plan.folder / WORK_FOLDER).is_dir():
+        raise UsageError(finding("cluster-not-shared", host=host, name=plan.folder))
     if Library.open(library.mappings, library.schemas) != library:
         raise UsageError(finding("cluster-differs", host=host))

@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import hashlib
 import os
 import pickle
 import stat
-from collections.abc import Iterator, Mapping, Set
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Set
 from pathlib import Path
 from typing import NamedTuple
 
 from crosswalk.core.item import Found
 from crosswalk.core.settings import Options
 
+if sys.platform == "win32":
+    from crosswalk.batch import windows
+
 _BEGINNING = 8
-_NO_BEARING = ("lang", "key_password", "receipts", "started")
+_NO_BEARING = (
+    *("lang", "key_password", "lock_password", "started", "receipts", "hold_accept", "returns"),
+    "allow",  # it is compared for each item
+)
 """Options that do not change what becomes of an item. Every other one does."""
 
 
@@ -24,22 +32,20 @@ class Stamp(NamedTuple):
     size: int
 
 
-class Sources:
-    """Stamps jobs. The items of one file or folder follow each other, and share one look at it."""
-
-    def __init__(self) -> None:
-        self._path: Path | None = None
-        self._stamp = Stamp("", 0)
-
-    def stamp(self, job: Found) -> Stamp:
-        if job.path != self._path:
-            self._path, self._stamp = job.path, _source_stamp(job.path)
-        also = [_source_stamp(path) for path in job.also]
-        learnt = [value for name, value in vars(job).items() if name not in Found.__annotations__]
-        data = repr(_plain((learnt, job.findings))) if learnt or job.findings else ""
-        text = _digest((job.format, job.path.name, self._stamp.text, also, data))
-        size = 0 if job.part and learnt else self._stamp.size
-        return Stamp(text, size + len(data) + sum(one.size for one in also))
+def stamped(items: Iterable[Found]) -> Iterator[Found]:
+    """The items of one file or folder follow each other, and share one look at it."""
+    look = functools.lru_cache(maxsize=2)(_source_stamp)
+    for found in items:
+        if not found.name:
+            yield found
+            continue
+        files = [look(found.path), *map(_source_stamp, found.also)]
+        marks = [look(found.archive)] if found.archive else files  # unpacking makes new files
+        learnt = [value for name, value in vars(found).items() if name not in Found.__annotations__]
+        data = repr(_plain((learnt, found.findings))) if learnt or found.findings else ""
+        stamp = _digest((found.format, found.path.name, marks[0].text, marks[1:], data))
+        size = len(data) + sum(one.size for one in files[bool(found.part and learnt) :])
+        yield dataclasses.replace(found, stamp=stamp, size=size)
 
 
 def output_stamp(path: str | Path) -> str | None:
@@ -60,10 +66,10 @@ def beginning(path: str | Path) -> bytes | None:
 
 
 def options_stamp(options: Options) -> str:
+    """Files such as keys count by their content."""
     facts = {name: value for name, value in vars(options).items() if name not in _NO_BEARING}
-    facts["library"] = options.library.fingerprint
-    facts["sign_key"], facts["sign_cert"] = _content(options.sign_key), _content(options.sign_cert)
-    facts["trust"] = {_content(path) for path in options.trust}
+    facts |= {name: _content(value) for name, value in facts.items() if isinstance(value, Path)}
+    facts |= {"library": options.library.fingerprint, "trust": set(map(_content, options.trust))}
     return _digest(_plain(facts))
 
 
@@ -77,7 +83,7 @@ def _source_stamp(path: Path) -> Stamp:
 def _stamp(path: str | Path, status: os.stat_result, *, inode_change: bool) -> Stamp:
     """`inode_change` also shows an edit after which the modification time was set back."""
     if not stat.S_ISDIR(status.st_mode):
-        changed = f" {status.st_ctime_ns}" if inode_change else ""
+        changed = f" {_change_time(path, status)}" if inode_change else ""
         return Stamp(f"{status.st_size} {status.st_mtime_ns}{changed}", status.st_size)
     total = size = 0
     for name, entry in _files_under(path):
@@ -85,6 +91,12 @@ def _stamp(path: str | Path, status: os.stat_result, *, inode_change: bool) -> S
         total += int(_digest((os.fsencode(name), one.text)), 16)  # a sum needs no sorted listing
         size += one.size
     return Stamp(f"{total:x}", size)
+
+
+def _change_time(path: str | Path, status: os.stat_result) -> int:
+    if sys.platform == "win32":
+        return windows.change_time(os.fspath(path))
+    return status.st_ctime_ns
 
 
 def _files_under(top: str | Path) -> Iterator[tuple[str, os.DirEntry[str]]]:
@@ -99,9 +111,7 @@ def _files_under(top: str | Path) -> Iterator[tuple[str, os.DirEntry[str]]]:
                     yield under + entry.name, entry
 
 
-def _content(path: Path | None) -> str:
-    if path is None:
-        return ""
+def _content(path: Path) -> str:
     return _digest(path.read_bytes()) if path.is_file() else _source_stamp(path).text
 
 

@@ -1,52 +1,43 @@
-"""The main program of a worker process: a task, then groups of jobs come in, and replies go out."""
+"""The main program of a worker process: the plan, then groups of items come in; results go out."""
 
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import gc
 import importlib
 import os
 import pickle
 import signal
 import sys
-import threading
-from functools import partial
-from queue import SimpleQueue
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
-READY = b"crosswalk worker ready\n"
+from crosswalk.batch.child import READY
+from crosswalk.batch.work import work_on
+from crosswalk.core.findings import UsageError, catalogue
+from crosswalk.formats import built_in
+
 _PR_SET_PDEATHSIG = 1
 
 
-def main(verb: str) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the run's to handle
-    gc.disable()
-    _warm_up(verb)
+def main(verb_module: str) -> None:
+    _warm_up(verb_module)
     orders, replies = _private_channel()
-    inbox: SimpleQueue[Any] = SimpleQueue()
-    threading.Thread(target=_listen, args=(orders, inbox), daemon=True).start()
     _die_with_parent()
     gc.freeze()
     gc.set_threshold(100_000)  # more than a group of small items holds at once
     gc.enable()
-    replies.write(READY)
-    replies.flush()
-    _serve(inbox, replies)
+    try:
+        _serve(orders, replies)
+    finally:
+        os._exit(1)  # the pipe closes when the run ends, however it ends
 
 
-def _warm_up(verb: str) -> None:
+def _warm_up(verb_module: str) -> None:
     """Load what the first item will need, while the run is still finding it."""
-    from crosswalk.core.findings import catalogue
-    from crosswalk.formats import built_in
-
-    importlib.import_module("crosswalk.batch.perform")
-    importlib.import_module(f"crosswalk.verbs.{verb}")
+    getattr(importlib.import_module(verb_module), "warm_up", lambda: None)()
     built_in()
     catalogue()
-    if verb == "convert":
-        from crosswalk.engine.saxon import processor
-
-        processor()
 
 
 def _private_channel() -> tuple[BinaryIO, BinaryIO]:
@@ -58,35 +49,23 @@ def _private_channel() -> tuple[BinaryIO, BinaryIO]:
     return channel
 
 
-def _listen(orders: BinaryIO, inbox: SimpleQueue[Any]) -> None:
-    """The pipe closes when the run ends, however it ends, and then so does this process."""
-    try:
-        while True:
-            for message in pickle.load(orders):
-                inbox.put(message)
-    finally:
-        os._exit(1)
-
-
 def _die_with_parent() -> None:
-    """Saxon holds the interpreter while it runs, so `_listen` cannot end a hung transform."""
+    """A worker that hangs would never see its pipe close. On Windows, the parent sees to this."""
     if sys.platform == "linux":
-        with contextlib.suppress(ImportError, OSError, AttributeError):
-            import ctypes
-
+        with contextlib.suppress(OSError, AttributeError):
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
-def _serve(inbox: SimpleQueue[Any], replies: BinaryIO) -> None:
-    from crosswalk.batch.drafts import UnflushedDrafts
-    from crosswalk.batch.perform import perform
-    from crosswalk.batch.turns import in_turns
-
-    task = inbox.get()
+def _serve(orders: BinaryIO, replies: BinaryIO) -> None:
+    replies.write(READY)
+    replies.flush()
+    plan = pickle.load(orders)
     with contextlib.suppress(OSError):  # a cluster's machine may lack it; full paths still work
-        os.chdir(task.cwd)
+        os.chdir(plan.cwd)
     while True:
-        works = [partial(perform, task, job, UnflushedDrafts) for job in inbox.get()]
-        replies.writelines(map(pickle.dumps, in_turns(works) if works[1:] else [works[0]()]))
+        try:
+            pickle.dump(work_on(pickle.load(orders), plan.verb, plan.options, plan.folder), replies)
+        except UsageError as error:
+            pickle.dump(error, replies)
         replies.flush()
         gc.collect(0)  # an item's trees may be large, though they are few objects

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 
-from crosswalk.batch.summary import Summary
 from crosswalk.cli.console import Console
 from crosswalk.core.findings import Finding, Level
-from crosswalk.core.results import Result
+from crosswalk.core.results import Result, Summary
 from crosswalk.core.texts import text
 from crosswalk.io.names import readable
 
 _PRINTED = {"error": 20, "warning": 10, "info": 0}
 """Findings printed by a run that writes a report, which holds them all."""
 _CAUSES = 5
+_NOTHING: tuple[tuple[Level, str], ...] = ("warning", "no-items"), ("info", "passed-over")
 
 
 class Account:
@@ -40,6 +40,8 @@ class Account:
         if self._levels["error"] or self._levels["warning"]:
             console.line()
         console.say("summary.items", count=len(summary), outcomes=self._outcomes(summary))
+        if passed_over := self._causes["info", "passed-over"]:
+            console.say("summary.passed-over", count=passed_over)
         for level in ("error", "warning"):
             if causes := self._commonest(level):
                 listed = ", ".join(f"{code} {count:,}" for code, count in causes)
@@ -53,7 +55,7 @@ class Account:
 
     def _prints(self, one: Finding) -> bool:
         if self.command == "validate":
-            return one.level != "info" or one.code.startswith("signature-")
+            return one.level != "info" or one.code.startswith(("signature-", "passed-over"))
         return self._levels[one.level] <= _PRINTED[one.level]
 
     def _outcomes(self, summary: Summary) -> str:
@@ -72,7 +74,7 @@ class Account:
         return [(code, count) for (its, code), count in ranked if its == level][:_CAUSES]
 
     def _next_step(self, summary: Summary) -> str:
-        if not len(summary) or self._causes["warning", "no-items"] == len(summary):
+        if not len(summary) or sum(self._causes[one] for one in _NOTHING) == len(summary):
             return "next.nothing"
         if not summary.ok:
             return "next.failed" if summary.report else "next.invalid"

@@ -9,8 +9,10 @@ from typing import Annotated, Any
 import typer
 
 from crosswalk.cli import mapping, runs, show
+from crosswalk.cli.arguments import expanded
 from crosswalk.cli.console import Console, tolerate_any_encoding
 from crosswalk.cli.options import Lang
+from crosswalk.core.causes import cause_of
 from crosswalk.core.findings import Language, UsageError
 from crosswalk.core.texts import system_language, text
 from crosswalk.core.version import VERSION
@@ -74,12 +76,11 @@ def run() -> None:
     tolerate_any_encoding()
     lang = _language(sys.argv[1:])
     try:
-        command_line(lang).main(prog_name="crosswalk")
+        command = command_line(lang)
+        command.main(expanded(command, sys.argv[1:]), prog_name="crosswalk")
     except KeyboardInterrupt:
         sys.exit(130)
     except Exception as error:
-        from crosswalk.verbs.work import cause_of
-
         errors, cause = Console(lang, sys.stderr), cause_of(error)
         errors.finding("", cause)
         errors.advice(cause.code)

@@ -1,15 +1,14 @@
 """The options that several commands share. Their help stands in messages/texts/."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, Unpack
+from typing import Annotated, Literal, Unpack
 
 from typer import Argument, Option
 
 from crosswalk.api import Keywords, options_from
+from crosswalk.batch.preflight import check_options
 from crosswalk.core.findings import Language
-
-if TYPE_CHECKING:
-    from crosswalk.core.settings import Options
+from crosswalk.core.settings import Options
 
 Inputs = Annotated[list[Path], Argument(metavar="INPUT", readable=False)]
 Folder = Annotated[Path, Option("-o", "--output", metavar="DIR")]
@@ -40,10 +39,8 @@ Receipts = Annotated[Path | None, Option("--receipts", metavar="DIR")]
 Lang = Annotated[Language, Option("--lang", show_default=False)]
 
 
-def checked(**keywords: Unpack[Keywords]) -> "Options":
+def checked(**keywords: Unpack[Keywords]) -> Options:
     """The options of a command that is no run, refused for the same faults as a run's."""
-    from crosswalk.batch.preflight import check_options
-
     options = options_from(keywords)
     check_options(options)
     return options

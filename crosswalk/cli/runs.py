@@ -1,22 +1,22 @@
-"""The commands that work through many items: convert, validate and restore."""
+"""The commands that work through many items. Each hands its options to the function of its name."""
 
 import contextlib
 import os
 import sys
 from collections.abc import Callable
-from functools import partial
+from getpass import getpass
 from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 from crosswalk import api
-from crosswalk.batch.summary import Summary
 from crosswalk.cli import options as o
 from crosswalk.cli.account import Account
 from crosswalk.cli.console import Console
 from crosswalk.cli.progress import progress_line
 from crosswalk.core.findings import Language, UsageError
-from crosswalk.core.results import Result
+from crosswalk.core.results import Result, Summary
 from crosswalk.core.texts import text, visible
 
 
@@ -43,33 +43,14 @@ def convert(
     trust: o.Trust = None,
     lang: o.Lang = "en",
 ) -> None:
-    keywords = api.Keywords(
-        jobs=jobs,
-        timeout=timeout,
-        scheduler=scheduler,
-        container=container,
-        settings=settings,
-        mappings=mappings,
-        schemas=schemas,
-        strict=strict,
-        allow=allow or (),
-        include_restricted=include_restricted,
-        sign_key=sign_key,
-        sign_cert=sign_cert,
-        lock_key=lock_key,
-        lock_cert=lock_cert,
-        unmask=unmask or (),
-        key_password=_password(sign_key, sign_cert, lang) if sign_key and sign_cert else None,
-        check_signatures=check_signatures,
-        trust=trust or (),
-        lang=lang,
-    )
-    _run(partial(api.convert, inputs, to, output, **keywords), Account("convert", Console(lang)))
+    _run(api.convert, **locals())
 
 
 def validate(
     inputs: o.Inputs,
+    reports: Annotated[Path | None, typer.Option("-o", "--output", metavar="DIR")] = None,
     strict: o.Strict = False,
+    inspect: Annotated[bool, typer.Option("--inspect")] = False,
     receipts: o.Receipts = None,
     hold_accept: o.HoldAccept = False,
     returns: o.Returns = None,
@@ -84,23 +65,8 @@ def validate(
     trust: o.Trust = None,
     lang: o.Lang = "en",
 ) -> None:
-    keywords = api.Keywords(
-        strict=strict,
-        receipts=receipts,
-        hold_accept=hold_accept,
-        returns=returns,
-        jobs=jobs,
-        timeout=timeout,
-        scheduler=scheduler,
-        settings=settings,
-        mappings=mappings,
-        schemas=schemas,
-        allow=allow or (),
-        check_signatures=check_signatures,
-        trust=trust or (),
-        lang=lang,
-    )
-    _run(partial(api.validate, inputs, **keywords), Account("validate", Console(lang)))
+    given = dict(locals())
+    _run(api.validate, output=given.pop("reports"), **given)
 
 
 def restore(
@@ -113,13 +79,13 @@ def restore(
     allow: o.Allow = None,
     lang: o.Lang = "en",
 ) -> None:
-    keywords = api.Keywords(
-        jobs=jobs, timeout=timeout, scheduler=scheduler, strict=strict, allow=allow or (), lang=lang
-    )
-    _run(partial(api.restore, inputs, output, **keywords), Account("restore", Console(lang)))
+    _run(api.restore, **locals())
 
 
-def _run(work: Callable[..., Summary], account: Account) -> None:
+def _run(work: Callable[..., Summary], **given: Any) -> None:
+    account = Account(work.__name__, Console(given["lang"]))
+    if given.get("sign_key") and given.get("sign_cert"):
+        given["key_password"] = _password(given["sign_key"], given["sign_cert"], given["lang"])
     try:
         with progress_line(account.console) as advance:
 
@@ -127,7 +93,7 @@ def _run(work: Callable[..., Summary], account: Account) -> None:
                 account.add(result)
                 advance(result.status)
 
-            summary = work(progress=on_result, isolate=True)
+            summary = work(progress=on_result, isolate=True, **given)
     except KeyboardInterrupt:
         account.interrupted()
         raise
@@ -140,8 +106,6 @@ def _password(key: Path, certificate: Path, lang: Language) -> str | None:
     password = os.environ.get("CROSSWALK_KEY_PASSWORD")
     if password or not (sys.stdin and sys.stdin.isatty()):
         return password
-    from getpass import getpass
-
     from crosswalk.signatures.keys import load_signer
 
     try:

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import csv
 import functools
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal, cast
-
-from crosswalk.core.resources import messages
 
 Level = Literal["error", "warning", "info"]
 Language = Literal["en", "ko"]
 
 _LONGEST_DETAIL = 600
+
+
+def messages(kind: str) -> Iterator[dict[str, str]]:
+    """The rows of `messages/findings` or `messages/texts`, which have a file for each topic."""
+    for path in sorted((Path(__file__).parents[1] / "messages" / kind).glob("*.csv")):
+        with path.open(encoding="utf-8", newline="") as file:
+            yield from csv.DictReader(file)
 
 
 @functools.cache

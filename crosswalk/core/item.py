@@ -6,13 +6,16 @@ import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from crosswalk.core.findings import Finding, finding
+from crosswalk.core.findings import Finding, catalogue, finding
 from crosswalk.core.paths import Value, path_of
+from crosswalk.core.results import Result
 from crosswalk.core.settings import Options
+from crosswalk.io.names import readable
+from crosswalk.io.output import Output
 from crosswalk.io.xmlio import CW, Element, too_large
 
 CHUNK = 1 << 18
@@ -32,7 +35,10 @@ class Found:
     """Empty for a file that should be readable but whose format could not be told."""
     path: Path
     name: str
-    """The output's path under the output folder, with `/` and without a suffix."""
+    """The output's path under the output folder, with `/` and without a suffix.
+
+    Without one this is no item, but only a remark: its findings are all that there is to say.
+    """
     part: str = ""
     """Which of the file's items this is, where it holds many."""
     findings: tuple[Finding, ...] = ()
@@ -41,6 +47,25 @@ class Found:
     """Other files whose change makes a finished item stale, such as attachments."""
     fragment: str | None = None
     """The item's fragment for `Format.review`, where that is needed even if it cannot be read."""
+
+    # The search fills in the rest.
+    real: str = ""
+    """The path with all links resolved, by which the journal knows it."""
+    shown: str = ""
+    """The path as people know it, where that is not `path`: inside an archive, for one."""
+    archive: Path | None = None
+    """The archive that `path` was unpacked from."""
+    stamp: str = ""
+    """A text that changes when the source does."""
+    size: int = 0
+
+    @property
+    def source(self) -> str:
+        """How reports name it."""
+        return readable(self.shown or str(self.path)) + (f"#{self.part}" if self.part else "")
+
+    def failed(self, *causes: Finding) -> Result:
+        return Result(self.source, "failed", self.format, [], [*causes], fragment=self.fragment)
 
 
 class Payload(ABC):
@@ -138,7 +163,7 @@ class Item:
 
 @dataclass
 class Context:
-    """The work on one item: its options, what was found so far, and what must be closed."""
+    """The work on one item: its options, its findings so far, and what must be closed."""
 
     found: Found
     options: Options
@@ -150,6 +175,28 @@ class Context:
     """Checking is the whole task, so checks that a conversion makes only on request are made."""
     is_valid: Callable[[str, Element], bool] = lambda schema, root: False
     """Whether a tree may be written under a schema, for a writer that has a choice of two."""
+    public: bool = False
+    """The access policy found the record wholly open, so that its files may enter a catalog."""
+
+    def __post_init__(self) -> None:
+        self.item: Item
+        """There is one after the first stage."""
+        self.output: Output
+        self.result = self.found.failed()
+        self.ended = False
+        self.causes: list[Finding] = []
+        """Why the work ended early. No option lowers these."""
+
+    def end(self, *causes: Finding) -> None:
+        """No further stage runs."""
+        self.ended, self.causes = True, self.causes or [*causes]
+
+    def judged(self) -> list[Finding]:
+        """The findings at the levels that the verb and the options give them."""
+        return self.options.judge(
+            one if self.validating or not _tolerable(one) else replace(one, level="warning")
+            for one in self.findings
+        )
 
     def note(self, code: str, at: Element | None = None, /, **details: Any) -> None:
         self.findings.append(self.finding(code, at, **details))
@@ -159,3 +206,7 @@ class Context:
         if at is None:
             return finding(code, **details)
         return finding(code, line=self.line_of(at), path=path_of(at), **details)
+
+
+def _tolerable(one: Finding) -> bool:
+    return one.level == "error" and catalogue()[one.code]["converts"] == "yes"

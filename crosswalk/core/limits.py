@@ -19,3 +19,6 @@ INFLATION = 200
 """A ZIP may unpack to this many times its own size, or to INFLATED_BYTES if that is more."""
 
 INFLATED_BYTES = 512 * 2**20
+
+ARCHIVES = 4
+"""Archives within each other, the outermost included."""

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import contextlib
-import csv
 import hashlib
 import os
 import pickle
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar, cast
+
+from platformdirs import user_cache_path
+
+from crosswalk.io.names import as_stored, composed
 
 T = TypeVar("T")
 
@@ -47,7 +50,9 @@ class Library:
     def table(self, name: str) -> Path | None:
         """The file of a table such as `neo2-to-neo3` or `codes/mime`."""
         candidates = (
-            folder / (name + suffix) for folder in self._folders() for suffix in TABLE_SUFFIXES
+            as_stored(folder, name + suffix)
+            for folder in self._folders()
+            for suffix in TABLE_SUFFIXES
         )
         return next((path for path in candidates if path.is_file()), None)
 
@@ -55,7 +60,7 @@ class Library:
         """The names of the tables in one folder: the routes, `rows` or `codes`."""
         return sorted(
             {
-                path.relative_to(folder).with_suffix("").as_posix()
+                composed(path.relative_to(folder).with_suffix("").as_posix())
                 for folder in self._folders()
                 for path in (folder / under).glob("*")
                 if path.suffix in TABLE_SUFFIXES and _is_data(path)
@@ -75,7 +80,7 @@ class Library:
 
     def schema(self, name: str) -> Path:
         """The file of a schema such as `neo3/Metadata.xsd`; a user's may lie in no subfolder."""
-        own = [self.schemas / name, self.schemas / Path(name).name] if self.schemas else []
+        own = [as_stored(self.schemas, one) for one in (name, Path(name).name) if self.schemas]
         return next((path for path in own if path.is_file()), DATA / "schemas" / name)
 
     def cached(self, name: str, build: Callable[[], T]) -> T:
@@ -96,13 +101,6 @@ class Library:
         return [folder for folder in (self.mappings, DATA / "mappings") if folder]
 
 
-def messages(kind: str) -> Iterator[dict[str, str]]:
-    """The rows of `messages/findings` or `messages/texts`, which have a file for each topic."""
-    for path in sorted((PACKAGE / "messages" / kind).glob("*.csv")):
-        with path.open(encoding="utf-8", newline="") as file:
-            yield from csv.DictReader(file)
-
-
 def _is_data(path: Path) -> bool:
     """Excel keeps a lock file, `~$name.xlsx`, beside an open workbook."""
     return path.is_file() and not path.name.startswith(("~$", "."))
@@ -111,6 +109,4 @@ def _is_data(path: Path) -> bool:
 def _cache_folder() -> Path:
     if chosen := os.environ.get("CROSSWALK_CACHE"):
         return Path(chosen)
-    from platformdirs import user_cache_path
-
     return user_cache_path("crosswalk", appauthor=False)

@@ -1,8 +1,11 @@
-"""What became of an item."""
+"""What became of an item, and of a run."""
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal
 
 from crosswalk.core.findings import Finding
@@ -13,10 +16,11 @@ Status = Literal["converted", "failed", "skipped", "withheld", "valid"]
 class Halt(Exception):
     """Ends the work on an item that is not at fault: a deleted record, a withheld one."""
 
-    def __init__(self, status: Status, reason: Finding) -> None:
+    def __init__(self, status: Status, reason: Finding, *more: Finding) -> None:
         super().__init__(status, reason)
         self.status = status
         self.finding = reason
+        self.more = more
 
 
 @dataclass(frozen=True)
@@ -42,3 +46,40 @@ class Result:
     """For `carried`, `dropped` and `defaulted`: how many values at each path."""
     fragment: str | None = field(default=None, repr=False)
     """The item's share of a step that sees all items, such as its row in catalog.csv."""
+    drafts: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+    """On the way from a worker: for each output's name, the name of its draft."""
+
+    @classmethod
+    def about(cls, source: str, findings: list[Finding]) -> Result:
+        """A result for something that is not an item."""
+        result = cls(source, "skipped", findings=findings)
+        result.status = "failed" if result.has_errors else "skipped"
+        return result
+
+    @property
+    def has_errors(self) -> bool:
+        return any(one.level == "error" for one in self.findings)
+
+    @property
+    def outcome(self) -> Status:
+        """The status, where an item that an earlier run converted counts as converted."""
+        done = self.status == "skipped" and any(one.code == "already-done" for one in self.findings)
+        return "converted" if done else self.status
+
+
+@dataclass(frozen=True)
+class Summary:
+    counts: Counter[Status]
+    results: Iterable[Result]
+    """Every item's result. It can be read many times."""
+    report: Path | None = None
+
+    @property
+    def ok(self) -> bool:
+        return not self.counts["failed"]
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return self.counts.total()

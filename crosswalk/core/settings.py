@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -30,6 +31,8 @@ class Options:
 
     library: Library = field(default_factory=Library.open)
     settings: Mapping[str, str] = field(default_factory=dict)
+    to: str = ""
+    """The name of the target format."""
     container: Literal["zip", "dir"] = "zip"
     strict: bool = False
     allow: frozenset[str] = frozenset()
@@ -42,6 +45,7 @@ class Options:
     """Files of trusted certificates."""
     lock_key: Path | None = None
     lock_cert: Path | None = None
+    lock_password: str | None = field(default=None, repr=False)
     check_signatures: bool | None = None
     """None where the user asked neither for the check nor against it."""
     unmask: frozenset[str] = frozenset()
@@ -71,8 +75,6 @@ class Options:
 
 def read_settings(path: Path) -> dict[str, str]:
     """A settings file as `section.key` to text, which is how tables see it."""
-    import tomllib
-
     try:
         document = tomllib.loads(decode(path.read_bytes())[0])
     except (OSError, tomllib.TOMLDecodeError, Problem) as error:

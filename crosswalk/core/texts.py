@@ -8,8 +8,7 @@ import os
 import re
 import sys
 
-from crosswalk.core.findings import Finding, Language
-from crosswalk.core.resources import messages
+from crosswalk.core.findings import Finding, Language, messages
 from crosswalk.io.names import readable
 
 _INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")

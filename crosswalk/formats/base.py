@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from crosswalk.core.index import Index
-from crosswalk.core.item import Context, Found, Item
+from crosswalk.core.item import Context, Found, Item, Payload
 from crosswalk.core.results import Result
 from crosswalk.core.settings import Options
 from crosswalk.io import xmlio
@@ -55,6 +55,8 @@ class Format:
 
     archival = False
     """Archival formats hold payloads and restricted records. All others are public catalogs."""
+    writable = True
+    """False for a format that is only read."""
     signable = False
     """As a target: its writer signs with the run's key."""
     spent: tuple[str, ...] = ()
@@ -119,6 +121,22 @@ class Format:
     def origin_in(self, package: Item) -> Origin | None:
         """What a package does hold of a source in this format, by its own bytes."""
         return None
+
+    def held(self, package: Element) -> Element | None:
+        """The record of another format that a package was made from and holds whole."""
+        return None
+
+    def described(self, package: Element) -> dict[tuple[str, str], list[Element]]:
+        """A package's descriptive values by kind. Those of one kind can stand for each other."""
+        return {}
+
+    def adopt(self, record: Element, context: Context) -> Item | None:
+        """The item for a record that a package held, if it is in this format."""
+        return None
+
+    def carried_schemas(self, item: Item) -> Mapping[str, Payload]:
+        """The XSD files that came with an item, by their names."""
+        return {}
 
     def annotate(self, item: Item) -> None:
         """Before a table reads an item: link its payloads, and add `cw:` attributes."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from crosswalk.core.results import Result
@@ -16,19 +17,35 @@ PAGE = "crosswalk-report.html"
 REPORT_FILES = ("crosswalk-report.jsonl", PAGE, part_name(1))
 
 
+@dataclass(frozen=True)
+class Page:
+    """The template of the report page, which may extend `report`, and values of its own."""
+
+    template: str = "report"
+    values: Mapping[str, object] = field(default_factory=dict)
+
+
 def write_reports(
-    results: Iterable[Result], folder: Path, options: Options, output: Output
+    results: Iterable[Result],
+    folder: Path,
+    options: Options,
+    output: Output,
+    page: Page = Page(),
+    vacant: Callable[[str], str] = str,
 ) -> None:
-    """Write the page and the spreadsheet in one pass. Neither appears before both are whole."""
+    """Write the page and the spreadsheet in one pass. Neither appears before both are whole.
+
+    `vacant` gives another name where an earlier report could not be removed.
+    """
     tally = Tally(options.lang)
     try:
-        with Spreadsheet(output, options.lang) as sheet:
+        with Spreadsheet(output, options.lang, vacant) as sheet:
             for result in results:
                 tally.add(result)
                 sheet.add(result)
-        page = render("report", options, tally=tally, sheets=sheet.parts, folder=folder.resolve())
-        with output.file(PAGE) as file:
-            file.write(page)
+        values = {"tally": tally, "sheets": sheet.parts, "folder": folder.resolve(), **page.values}
+        with output.file(vacant(PAGE)) as file:
+            file.write(render(page.template, options, **values))
         output.commit()
     finally:
         output.discard()

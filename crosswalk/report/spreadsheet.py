@@ -22,10 +22,10 @@ def part_name(number: int) -> str:
 
 
 class Spreadsheet(ExitStack):
-    def __init__(self, output: Output, lang: Language) -> None:
+    def __init__(self, output: Output, lang: Language, vacant: Callable[[str], str]) -> None:
         super().__init__()
         self.parts: list[str] = []
-        self._output, self._lang = output, lang
+        self._output, self._lang, self._vacant = output, lang, vacant
         self._write = self._next_part()
 
     def add(self, result: Result) -> None:
@@ -50,7 +50,7 @@ class Spreadsheet(ExitStack):
 
     def _next_part(self) -> Callable[[Iterable[object]], object]:
         self.close()
-        self.parts.append(part_name(len(self.parts) + 1))
+        self.parts.append(self._vacant(part_name(len(self.parts) + 1)))
         file = self.enter_context(self._output.file(self.parts[-1]))
         writer = csv.writer(codecs.getwriter(EXCEL_ENCODING)(file))
         writer.writerow(text(self._lang, f"column.{name}") for name in _COLUMNS)

@@ -96,8 +96,9 @@ class Tally:
         self._lang = lang
 
     def add(self, result: Result) -> None:
-        self.statuses[result.status] += 1
-        if self.statuses[result.status] <= _ITEMS:
+        """The page describes the holding, and so counts what earlier runs did as done."""
+        self.statuses[result.outcome] += 1
+        if self.statuses[result.outcome] <= _ITEMS:
             self._list(result)
         if result.findings:
             self._add_findings(result)
@@ -116,7 +117,7 @@ class Tally:
         codes = list(dict.fromkeys(one.code for one in errors or result.findings))
         output = result.outputs[-1] if result.outputs else ""
         listed = Listed(result.source, result.format, output, codes)
-        self.listed.setdefault(result.status, []).append(listed)
+        self.listed.setdefault(result.outcome, []).append(listed)
 
     def _add_findings(self, result: Result) -> None:
         for one in result.findings:

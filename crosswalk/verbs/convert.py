@@ -1,81 +1,130 @@
-"""Converts one item."""
+"""convert: each item along its route of tables, to the format that `--to` names."""
 
 from __future__ import annotations
 
 import functools
 
 from crosswalk.access import policy
-from crosswalk.core.item import Context, Found, Item
-from crosswalk.core.results import Result, Values
+from crosswalk.batch.discovery import Search
+from crosswalk.batch.run import Run
+from crosswalk.batch.verb import Verb
+from crosswalk.core.item import Context
+from crosswalk.core.results import Values
 from crosswalk.core.settings import Options
-from crosswalk.engine.ledger import Leg, account, values_in
+from crosswalk.engine import ledger, saxon
 from crosswalk.engine.transform import review
-from crosswalk.formats import HUB, built_in
-from crosswalk.formats.base import Format
-from crosswalk.io.output import Output
-from crosswalk.mapping.checks import check_input, check_output, is_valid
+from crosswalk.formats import HUB
+from crosswalk.formats.base import Format, Writer
+from crosswalk.mapping.checks import check_output, is_valid
 from crosswalk.mapping.legs import companion, map_item
-from crosswalk.mapping.routes import target_format
-from crosswalk.verbs.work import Work
+from crosswalk.mapping.preflight import check_routes
+from crosswalk.mapping.routes import formats, target_format
+from crosswalk.verbs.stages import check, form_of, read, stop_on_error, verify
+
+warm_up = saxon.processor
 
 
-def convert_item(job: Found, to: str, options: Options, output: Output) -> Result:
-    work = Work(job, options, lenient=True)
-    target = target_format(options.library, to)
-    with work.guarded(output):
-        _convert(work, target, output)
-    source = built_in().get(job.format)
-    if source and policy.applies(source, target) and work.result.status != "withheld":
-        work.result.findings = policy.discreet(work.result.findings)
-    return work.result
+class Conversion(Context):
+    """After `map_along`, its `item` is the result of the last table."""
+
+    writer: Writer
+    legs: list[ledger.Leg]
+
+    @property
+    def target(self) -> Format:
+        return target_format(self.options.library, self.options.to)
+
+    @property
+    def final(self) -> Format:
+        """The variant of the target that the item has become."""
+        return formats(self.options.library).get(self.item.format, self.target)
 
 
-def _convert(work: Work, target: Format, output: Output) -> None:
-    context, result = work.context, work.result
-    source, item = work.read()
-    check_input(item, source, context)
-    if target.archival:
-        source.audit(item, context)
-    elif context.options.check_signatures or context.options.trust:
-        source.check_signatures(item, context)
-    if work.failed():
-        return
-    if context.options.sign_key and not target.signable:
-        context.note("signature-not-made", format=target.name)
-    context.is_valid = functools.partial(is_valid, context)
-    writer = target.writer(output, context)
-    writer.receive(item)
-    legs = map_item(item, target, context, brief=True)
-    if legs:
-        _account(legs, work)
-        item = legs[-1].result
+def verify_source(context: Conversion) -> None:
+    """A catalog takes no payloads, so on the way there only signatures are checked."""
+    if context.target.archival:
+        verify(context)
     else:
-        count = len(values_in(item.root))
+        form_of(context).check_signatures(context.item, context)
+
+
+def receive(context: Conversion) -> None:
+    """Payloads go first, so that tables can map their sizes and digests."""
+    if context.options.sign_key and not context.target.signable:
+        context.note("signature-not-made", format=context.target.name)
+    context.is_valid = functools.partial(is_valid, context)
+    context.writer = context.target.writer(context.output, context)
+    context.writer.receive(context.item)
+
+
+def map_along(context: Conversion) -> None:
+    context.legs = map_item(context.item, context.target, context, brief=True)
+    context.item = context.legs[-1].result if context.legs else context.item
+
+
+def account(context: Conversion) -> None:
+    result = context.result
+    if not context.legs:
+        count = len(ledger.values_in(context.item.root))
         result.values = Values(count, count)
-    final = built_in().get(item.format, target)
-    check_output([("", final.schema, item.root)], context)
-    if target.archival and target.name != HUB:
-        _note_unwritten(item, context)
-    if work.failed():
         return
-    for name in final.companions:
-        writer.accompany(companion(legs[-1].source, built_in()[name], context))
-    writer.write(item)
-    check_output(item.beside, context)
-    result.outputs, result.fragment = writer.shared, writer.fragment
-
-
-def _account(legs: list[Leg], work: Work) -> None:
-    result = work.result
-    result.values, result.paths = account(legs)
-    findings, defaulted = review(legs, work.context)
-    work.context.findings += findings
+    result.values, result.paths = ledger.account(context.legs)
+    findings, defaulted = review(context.legs, context)
+    context.findings += findings
     if defaulted:
         result.paths["defaulted"] = defaulted
 
 
-def _note_unwritten(item: Item, context: Context) -> None:
-    written = {item.payloads.get(key) for key in item.links.values()}
-    for payload in item.payloads.values():
-        if payload.content and payload not in written:
-            context.note("payload-dropped", name=payload.path, format=item.format)
+def check_result(context: Conversion) -> None:
+    item = context.item
+    check_output([("", context.final.schema, item.root)], context)
+    if context.target.archival and context.target.name != HUB:
+        written = {item.payloads.get(key) for key in item.links.values()}
+        for payload in item.payloads.values():
+            if payload.content and payload not in written:
+                context.note("payload-dropped", name=payload.path, format=item.format)
+
+
+def write(context: Conversion) -> None:
+    writer, known = context.writer, formats(context.options.library)
+    for name in context.final.companions:
+        writer.accompany(companion(context.legs[-1].source, known[name], context))
+    writer.write(context.item)
+    check_output(context.item.beside, context)
+    context.result.outputs, context.result.fragment = writer.shared, writer.fragment
+
+
+class Convert(Verb[Conversion]):
+    name = "convert"
+    stages = (
+        read,
+        check,
+        verify_source,
+        stop_on_error,
+        receive,
+        map_along,
+        account,
+        check_result,
+        stop_on_error,
+        write,
+    )
+    context = Conversion
+
+    def prepare(self, search: Search, options: Options) -> None:
+        """The built-in tables are known to be sound. A user's own are tried before any work."""
+        target = target_format(options.library, options.to)
+        if options.library.mappings or options.library.schemas:
+            check_routes(search.formats(), target, options)
+
+    def finish(self, context: Conversion) -> None:
+        result = context.result
+        source = formats(context.options.library).get(result.format)
+        if source and policy.applies(source, context.target) and result.status != "withheld":
+            result.findings = policy.discreet(result.findings)
+
+    def conclude(self, run: Run) -> None:
+        target = target_format(run.options.library, run.options.to)
+        run.write_shared(lambda output: target.collect(run.converted, output, run.options))
+
+    def archival(self, options: Options) -> bool:
+        return target_format(options.library, options.to).archival

@@ -1,22 +1,45 @@
-"""Validates one item: schema, rules, the format's own checks, and every payload to its end."""
+"""validate: each item against all that can be checked, then each family's checks across items."""
 
 from __future__ import annotations
 
-from crosswalk.core.item import Found
+from collections.abc import Iterator
+from datetime import timedelta
+
+from crosswalk.batch.discovery import Search
+from crosswalk.batch.run import Run
+from crosswalk.batch.verb import Verb
+from crosswalk.core.causes import cause_of
+from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.item import Context
 from crosswalk.core.results import Result
 from crosswalk.core.settings import Options
-from crosswalk.mapping.checks import check_input
-from crosswalk.verbs.work import Work
+from crosswalk.formats import built_in
+from crosswalk.verbs.stages import check, read, stream_payloads, verify
 
 
-def validate_item(job: Found, options: Options) -> Result:
-    work = Work(job, options, lenient=False)
-    work.result.fragment = job.fragment
-    with work.guarded():
-        form, item = work.read()
-        check_input(item, form, work.context)
-        work.result.fragment = form.audit(item, work.context) or job.fragment
-        for payload in item.payloads.values():
-            for _ in payload.chunks():
-                pass
-    return work.result
+class Validate(Verb[Context]):
+    name = "validate"
+    stages = (read, check, verify, stream_payloads)
+    context = Context
+    writes = False
+    shelf_life = timedelta(0)  # a file can decay without a change of its times
+
+    def prepare(self, search: Search, options: Options) -> None:
+        if (options.hold_accept or options.returns) and not options.receipts:
+            name = "--returns" if options.returns else "--hold-accept"
+            raise UsageError(finding("option-alone", name=name, needs="--receipts"))
+
+    def conclude(self, run: Run) -> None:
+        run.revise(_reviews(run))
+
+
+def _reviews(run: Run) -> Iterator[Result]:
+    families = {form.family: form for form in reversed(built_in().values())}
+    met = run.results.families()
+    for family in sorted(families if run.options.returns else met & families.keys()):
+        try:
+            yield from families[family].review(run.results.of_family(family), run.options)
+        except UsageError:
+            raise
+        except Exception as error:
+            yield Result(family, "failed", family, findings=[cause_of(error)])

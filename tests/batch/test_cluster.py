@@ -10,8 +10,8 @@ import pytest
 import crosswalk
 from crosswalk import UsageError
 from crosswalk.batch import cluster
-from crosswalk.batch.orders import Task
 from crosswalk.batch.remote import Load, work_on
+from crosswalk.batch.verb import Plan, Verb
 from crosswalk.core.resources import Library
 from crosswalk.core.settings import Options
 from tests.batch.holdings import (
@@ -94,12 +94,12 @@ def test_tasks_in_flight_are_bounded_and_an_empty_cluster_is_given_up(source, da
 
 
 def test_a_machine_with_other_tables_or_without_the_storage_is_refused(out):
-    task = Task("convert", "neo3", Options(), out, ".", 1)
+    plan = Plan(Verb(), Options(), out, ".", 1)
     with pytest.raises(UsageError, match="cluster-not-shared"):
-        work_on("run", Load(task, []))
+        work_on("run", Load(plan, {}))
     other = Options(library=Library(None, None, "another fingerprint"))
     with pytest.raises(UsageError, match="cluster-differs"):
-        work_on("run", Load(task._replace(options=other, folder=None), []))
+        work_on("run", Load(plan._replace(options=other, folder=None), {}))
 
 
 def test_a_lost_scheduler_stops_the_run(source, out, dask, mischief):

@@ -13,7 +13,7 @@ from crosswalk import Problem
 from crosswalk.batch import discovery
 from crosswalk.core.findings import finding
 from crosswalk.core.item import Found
-from crosswalk.core.resources import DATA
+from crosswalk.core.resources import DATA, Library
 from crosswalk.formats import built_in
 from tests.batch.holdings import (
     RECORD,
@@ -148,11 +148,10 @@ def test_an_input_without_items_says_so(source, out):
     assert not crosswalk.validate(source, jobs=1, strict=True).ok
 
 
-def test_a_long_listing_is_sorted_on_disk(source, monkeypatch):
-    monkeypatch.setattr(discovery, "_SORTED_IN_MEMORY", 4)
+def test_a_listing_is_sorted(source):
     holdings(source, *reversed(numbered(11)))
-    found = discovery.discover(discovery.real_inputs([source]), None)
-    assert [one.job.path.name for one in found] == numbered(11)
+    found = discovery.Search([source], Library.open(), None).inputs()
+    assert [one.path.name for one in found] == numbered(11)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs names that are not UTF-8")

@@ -8,7 +8,7 @@ import pytest
 
 import crosswalk
 from crosswalk import UsageError
-from crosswalk.batch.stamps import Sources, options_stamp
+from crosswalk.batch.stamps import options_stamp, stamped
 from crosswalk.core.findings import finding
 from crosswalk.core.item import Found
 from crosswalk.core.settings import Options
@@ -78,17 +78,21 @@ def test_a_password_is_written_nowhere(source, out):
     assert not any(b"open sesame" in one.read_bytes() for one in out.rglob("*") if one.is_file())
 
 
-def test_a_job_goes_stale_with_its_data_its_other_files_and_its_contents(source):
+def stamp_of(found):
+    return next(stamped([found])).stamp
+
+
+def test_an_item_goes_stale_with_its_data_its_other_files_and_its_contents(source):
     holdings(source, "package/content/a.neo", "attachment")
     learnt = make_dataclass("Learnt", [("data", dict, None)], bases=(Found,), frozen=True)
     job = learnt("neo3", source / "package", "x", data={"a": {1, 2}}, also=(source / "attachment",))
-    stamps = [Sources().stamp(job)]
-    assert Sources().stamp(replace(job, data={"a": {2, 1}})) == stamps[0]
-    stamps.append(Sources().stamp(replace(job, data={"a": {3}})))
+    stamps = [stamp_of(job)]
+    assert stamp_of(replace(job, data={"a": {2, 1}})) == stamps[0]
+    stamps.append(stamp_of(replace(job, data={"a": {3}})))
     for changed in ("attachment", "package/content/a.neo", "package/content/new"):
         (source / changed).write_text("changed")
-        stamps.append(Sources().stamp(job))
-    assert len({stamp.text for stamp in stamps}) == 5
+        stamps.append(stamp_of(job))
+    assert len({*stamps}) == 5
 
 
 @pytest.mark.parametrize("container", ["zip", "dir"])

@@ -8,12 +8,15 @@ from pathlib import Path
 
 import psutil
 import pytest
+from lxml import etree
 
 import crosswalk
 from crosswalk import UsageError
-from crosswalk.batch.orders import Order, Task
 from crosswalk.batch.pool import Pool
-from crosswalk.batch.turns import in_turns, pause
+from crosswalk.batch.verb import Plan, Verb
+from crosswalk.batch.work import work_on
+from crosswalk.core.item import Context, Found, Item
+from crosswalk.core.settings import Options
 from tests.batch.holdings import (
     all_codes,
     by_name,
@@ -44,7 +47,7 @@ def test_crashes_and_noise_touch_only_their_own_items(source, out, mischief):
     assert written(out) == sorted(outputs(summary)) and not scraps(out)
 
 
-def test_of_items_that_took_turns_only_the_one_that_crashes_fails(source, out, mischief):
+def test_of_a_group_only_the_one_that_crashes_fails(source, out, mischief):
     holdings(source, *numbered(150), "060-crash.neo")
     summary = convert(source, out, jobs=2)
     assert summary.counts == {"converted": 150, "failed": 1}
@@ -54,30 +57,30 @@ def test_of_items_that_took_turns_only_the_one_that_crashes_fails(source, out, m
         assert (out.parent / "back" / name).read_bytes() == (source / name).read_bytes()
 
 
-def test_work_that_takes_turns_meets_at_each_pause():
+def stages_taken(*lengths):
+    """The order in which three stages meet items of these lengths."""
     steps = []
 
-    def work(name, pauses):
-        for step in range(pauses):
-            steps.append(f"{name}{step}")
-            pause()
-        return name
+    def read(context):
+        text = "x" * lengths[int(context.found.name)]
+        context.item = Item("test", etree.fromstring(f"<a>{text}</a>"))
 
-    assert in_turns([lambda: work("a", 1), lambda: work("b", 3), lambda: work("c", 2)]) == [*"abc"]
-    assert work("alone", 1) == "alone"
-    assert steps == ["a0", "b0", "c0", "b1", "c1", "b2", "alone0"]
+    def stage(letter):
+        return lambda context: steps.append(letter + context.found.name)
+
+    verb = Verb()
+    verb.context, verb.writes, verb.stages = Context, False, (read, stage("a"), stage("b"))
+    group = [Found("test", Path("a"), str(number)) for number in range(len(lengths))]
+    assert {one.status for one in work_on(group, verb, Options(), None)} == {"valid"}
+    return steps
+
+
+def test_each_stage_runs_over_the_group_before_the_next():
+    assert stages_taken(1, 1, 1) == ["a0", "a1", "a2", "b0", "b1", "b2"]
 
 
 def test_an_item_that_holds_much_runs_to_its_end_without_waiting():
-    steps = []
-
-    def work(name, held):
-        for step, length in enumerate([held, 0]):
-            pause(length)
-            steps.append(f"{name}{step}")
-
-    in_turns([lambda: work("a", 10), lambda: work("large", 10**7), lambda: work("b", 10)])
-    assert steps == ["large0", "large1", "a0", "b0", "a1", "b1"]
+    assert stages_taken(10, 10**6, 10) == ["a1", "b1", "a0", "a2", "b0", "b2"]
 
 
 def test_the_command_survives_a_hang_and_a_crash_with_one_job(source, mischief):
@@ -96,9 +99,9 @@ def test_workers_are_replaced_without_losing_an_item(source, monkeypatch):
 
 
 def test_the_time_limit_grows_with_the_item():
-    with closing(Pool("validate", 1)) as pool:
-        pool.begin(Task("validate", "", None, None, ".", 10))
-        assert [pool._limit(Order(0, None, size)) for size in (0, 500 * 2**20)] == [10, 110]
+    with closing(Pool("crosswalk.verbs.validate", 1)) as pool:
+        pool.begin(Plan(None, None, None, ".", 10))
+        assert [pool._limit(size) for size in (0, 500 * 2**20)] == [10, 110]
 
 
 def test_an_unguarded_script_runs_once(tmp_path, source):

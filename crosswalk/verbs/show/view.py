@@ -5,8 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import PurePath
 
+from crosswalk.batch.verb import Verb
+from crosswalk.batch.work import work_on
+from crosswalk.core.causes import cause_of
 from crosswalk.core.findings import Finding, UsageError
 from crosswalk.core.item import Context, Found, Item
 from crosswalk.core.results import Halt
@@ -19,7 +23,7 @@ from crosswalk.mapping.legs import map_item
 from crosswalk.verbs.show.digest import Digest, digest_of
 from crosswalk.verbs.show.trace import Passage, passages
 from crosswalk.verbs.show.tree import Branch, branches
-from crosswalk.verbs.work import Work, cause_of
+from crosswalk.verbs.stages import form_of, read
 
 
 @dataclass
@@ -53,21 +57,20 @@ class View:
         return "verified" if "signature-valid" in codes and not codes & doubts else "unverified"
 
 
-def view_of(job: Found, options: Options) -> View:
-    work = Work(job, options, lenient=False)
-    view = View(work.result.source)
-    with work.guarded():
-        _look(work, view)
-    view.format = work.result.format
-    for one in work.result.findings:
+def view_of(found: Found, options: Options) -> View:
+    view = View(found.source)
+    verb = Verb[Context]()
+    verb.stages, verb.context, verb.writes = (read, partial(_look, view)), Context, False
+    (result,) = work_on([found], verb, options, None)
+    view.format = result.format
+    for one in result.findings:
         signing = one.code == "unsigned" or one.code.startswith("signature-")
         (view.signature if signing else view.findings).append(one)
     return view
 
 
-def _look(work: Work, view: View) -> None:
-    context = work.context
-    form, item = work.read()
+def _look(view: View, context: Context) -> None:
+    form, item = form_of(context), context.item
     view.tree = branches(item, load_schema(context.options.library, form.schema))
     with _noting(context):
         check_input(item, form, context)
