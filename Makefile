@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-windows kit lint bench
 
 demo: .venv/ready
 	$(BIN)/crosswalk convert fixtures/neo2 --to neo3 -o out/neo3
@@ -10,6 +10,12 @@ demo: .venv/ready
 
 test: .venv/ready-dev
 	$(BIN)/pytest -q -n auto
+
+test-windows: .venv/ready-dev
+	$(BIN)/python -m tools.wine test -q -rs -n auto $(TESTS)
+
+kit: .venv/ready-dev
+	$(BIN)/python -m tools.kit $(PYTHONS)
 
 lint: .venv/ready-dev
 	$(BIN)/ruff check .

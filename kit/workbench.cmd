@@ -1,0 +1,3 @@
+@echo off
+call "%~dp0crosswalk.cmd" ui
+if errorlevel 1 pause
