@@ -14,6 +14,7 @@ from crosswalk.formats.cards import discovery, filenames, reader, spelling
 from crosswalk.formats.cards.assembly import assemble
 from crosswalk.formats.cards.filenames import DOCUMENT, FOLDER, KINDS, NOTICES, PART, START
 from crosswalk.formats.cards.receipts import write_receipts
+from crosswalk.formats.cards.restrictions import CardAccess
 from crosswalk.formats.cards.writer import CardWriter
 from crosswalk.io.names import readable
 from crosswalk.io.output import Output
@@ -29,6 +30,7 @@ _SUBTYPES = {
 
 class _Family(Format):
     archival = True
+    access = CardAccess()
     writer = CardWriter
 
     def review(self, results: Iterable[Result], options: Options) -> Iterable[Result]:

@@ -10,7 +10,7 @@ from contextlib import closing
 
 from crosswalk.core.results import Result
 from crosswalk.core.settings import Options
-from crosswalk.formats.cards import spelling
+from crosswalk.formats.cards import restrictions, spelling
 from crosswalk.formats.cards.facts import PARTS, Facts
 from crosswalk.formats.cards.filenames import (
     DOCUMENT,
@@ -79,19 +79,22 @@ class _Assembly:
 
     def _write_folder(self, folder_key: str) -> None:
         counts: Counter[str] = Counter()
-        own, stand_in = None, None
+        own = next(self._shares(f"folder_key = ? AND kind = '{FOLDER}'", folder_key), None)
+        folder = xmlio.parse_own(own.card) if own else None
+        stand_in, marks = None, set[str]()
         for share in self._shares("folder_key = ? AND kind != 'merged'", folder_key):
             if share.kind == FOLDER:
-                own = share
                 continue
-            counts[self._write_card(share)] += 1
+            counts[self._write_card(share, folder)] += 1
             if own is None:
                 made = xmlio.parse_own(share.folder)
+                marks |= restrictions.of_made_folder(made)
                 stand_in = made if stand_in is None else max(stand_in, made, key=_retention)
-        root = xmlio.parse_own(own.card) if own else stand_in
+        root = folder if own else stand_in
         assert root is not None
         if own is None:
             _set(root, "*/folder_id", share.folder_id)
+            restrictions.close_made_folder(root, marks)
         if not (own and own.start):  # a card that came in a transfer keeps its own count
             _set(root, "*/record_info/record_reg_cnt", str(counts.total()))
         card_id = spelling.card_id(root)
@@ -100,7 +103,7 @@ class _Assembly:
         self._totals += counts + Counter([FOLDER])
         self._days.update(day.text for day in root.iter(*_PERIOD) if day.text)
 
-    def _write_card(self, share: Share) -> str:
+    def _write_card(self, share: Share, folder: Element | None) -> str:
         """Returns the kind of card that the record is counted as."""
         if share.kind == PART:
             host = xmlio.parse_own(share.host)
@@ -111,6 +114,7 @@ class _Assembly:
             root = xmlio.parse_own(share.card)
             for part in self._shares("key = ? AND kind = 'merged'", key(share.card_id)):
                 _merge(root, xmlio.parse_own(part.card).findall(PARTS)[0])
+            restrictions.drop_inherited(root, folder)
             self._put(share.path(share.kind, share.card_id), root)
         return share.kind
 

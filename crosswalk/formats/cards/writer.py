@@ -11,7 +11,7 @@ from lxml import etree
 from crosswalk.core import limits
 from crosswalk.core.item import Context, Item, Payload
 from crosswalk.formats.base import Writer
-from crosswalk.formats.cards import attachments, filenames, spelling
+from crosswalk.formats.cards import attachments, filenames, restrictions, spelling
 from crosswalk.formats.cards.facts import Facts, facts_of, parts_of
 from crosswalk.formats.cards.filenames import DOCUMENT, END, FOLDER, PART, START, FileName, key
 from crosswalk.formats.cards.reader import KEPT
@@ -80,7 +80,7 @@ class CardWriter(Writer):
         share = replace(share, card_id=self._claim_id(item.root, scope))
         attachments.check(item, self.context)
         self._write_files(item, f"{share.stamp}/{safe_name(share.card_id)}")
-        if kind == FOLDER or parts_of(item.root):
+        if kind == FOLDER or parts_of(item.root) or restrictions.inherits(item.root):
             self._hand_over(
                 replace(share, card=_text(item.root)), [share.path(kind, share.card_id)]
             )
