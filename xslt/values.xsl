@@ -69,6 +69,12 @@
     <xsl:sequence select="$before || $value"/>
   </xsl:function>
 
+  <!-- Changes nothing. crosswalk/engine/carry.py notes where the value came from. -->
+  <xsl:function name="cw:remembered" as="item()">
+    <xsl:param name="value" as="item()"/>
+    <xsl:sequence select="$value"/>
+  </xsl:function>
+
   <!-- A code table inside XPath: cw:code('mime', 'pdf') and cw:code-of('mime', 'application/pdf'). -->
   <xsl:function name="cw:code" as="xs:string?">
     <xsl:param name="table" as="xs:string"/>

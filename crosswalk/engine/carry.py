@@ -34,13 +34,16 @@ class _Carrier:
         self._counterparts: dict[Element, list[Element]] = {}
         self._stand_ins: dict[Value, list[Value]] = {}
         self._converted: set[Value] = set()
+        self._remembered: set[Value] = set()
         same: list[Value] = []
         for move in leg.moves:
             if move.state == "same":
                 same += move.sources
             elif move.state == "value":
-                if leg.program.rows[move.row].via:
+                if via := leg.program.rows[move.row].via:
                     self._converted.update(move.sources)
+                    if ("remembered", "") in via:
+                        self._remembered.update(move.sources)
             elif move.state == "context" and move.sources and leg.program.rows[move.row].source:
                 self._counterparts.setdefault(move.sources[0][0], []).append(move.target[0])
             elif move.state == "default":
@@ -60,7 +63,7 @@ class _Carrier:
                 self._add("Value", value)
             elif targets is None:
                 self._add("Original", value, self._stand_ins[value])
-            elif targets and value[1] != PAYLOAD and not _verbatim(value, targets):
+            elif targets and value[1] != PAYLOAD and not self._returns_unaided(value, targets):
                 self._add("Original", value, targets)
         for move in leg.moves:
             if move.state == "origin" and move.sources:
@@ -69,6 +72,9 @@ class _Carrier:
             elif move.state == "default" and not move.target[1] and move.target[0].text:
                 anchor = self._anchors.to(move.target[0])
                 etree.SubElement(self._record, CARRIED + "Default", of=anchor)
+
+    def _returns_unaided(self, value: Value, targets: list[Value]) -> bool:
+        return value not in self._remembered and text_of(value) in map(text_of, targets)
 
     def _unsettled(self, values: list[Value]) -> list[Value]:
         """What no row took as it is. A payload that an element only names counts here too."""
@@ -138,7 +144,3 @@ class _Carrier:
                 entry.set("in", ", ".join(map(self._anchors.to, self._counterparts[node])))
                 entry.set("depth", str(len(line) - height))
                 return
-
-
-def _verbatim(value: Value, targets: list[Value]) -> bool:
-    return text_of(value) in map(text_of, targets)

@@ -11,11 +11,11 @@ from typing import TypeAlias
 
 from lxml import etree
 
+from crosswalk.core.dates import as_date_time
 from crosswalk.core.findings import UsageError, catalogue, finding
 from crosswalk.core.resources import Library
 from crosswalk.engine.codes import code_table, key
 from crosswalk.engine.schema import Fault, load_schema
-from crosswalk.formats.dates import as_date_time
 from crosswalk.io.sheets import read_sheet
 from crosswalk.io.xmlio import Element, local_name, namespace_of, tag_of
 
