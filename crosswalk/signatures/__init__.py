@@ -1,11 +1,12 @@
 """Keys, certificates and signatures. docs/signatures.md is the guide.
 
-The modules of this package import cryptography and signxml, which are slow to load. Import them
+All modules of this package but `outcomes` import cryptography, which is slow to load. Import them
 only where a signature is really made or checked.
 """
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from crosswalk.core.findings import UsageError, finding
@@ -14,10 +15,15 @@ from crosswalk.core.settings import Options
 if TYPE_CHECKING:
     from crosswalk.signatures.keys import Signer
 
+NOT_VERIFIED = frozenset({"signature-unverified", "signature-unreadable", "signature-unchecked"})
+"""The codes that a summary counts as signatures that could not be verified."""
+
 
 def preflight(options: Options) -> None:
-    """Raise UsageError if the key, its certificate or the trusted certificates cannot be used."""
-    signer_of(options)
+    """Raise UsageError if a key, its certificate or the trusted certificates cannot be used."""
+    signer = signer_of(options)
+    if lock_signer_of(options) and not signer:
+        raise UsageError(finding("signature-lock-alone"))
     if options.trust:
         from crosswalk.signatures.trust import anchors
 
@@ -26,11 +32,23 @@ def preflight(options: Options) -> None:
 
 def signer_of(options: Options) -> Signer | None:
     """Who signs the outputs, if anyone does."""
-    if options.sign_key is None and options.sign_cert is None:
+    return _signer("sign", options.sign_key, options.sign_cert, options.key_password)
+
+
+def lock_signer_of(options: Options) -> Signer | None:
+    """Who signs the lock block of NEO2, if that has a key of its own."""
+    password = options.lock_password or options.key_password
+    return _signer("lock", options.lock_key, options.lock_cert, password)
+
+
+def _signer(
+    role: str, key: Path | None, certificate: Path | None, password: str | None
+) -> Signer | None:
+    if key is None and certificate is None:
         return None
-    if options.sign_key is None or options.sign_cert is None:
-        missing = "--sign-cert" if options.sign_key else "--sign-key"
-        raise UsageError(finding("signature-option-missing", option=missing))
     from crosswalk.signatures.keys import load_signer
 
-    return load_signer(options.sign_key, options.sign_cert, options.key_password)
+    if key is None or (signer := load_signer(key, certificate, password)) is None:
+        missing = f"--{role}-cert" if key else f"--{role}-key"
+        raise UsageError(finding("signature-option-missing", option=missing))
+    return signer

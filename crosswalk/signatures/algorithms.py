@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
@@ -31,10 +32,10 @@ OIDS = {
     "SHA256withDSA": "2.16.840.1.101.3.4.3.2",
 }
 _NAMES = {oid: name for name, oid in OIDS.items()} | {"1.3.14.3.2.29": "SHA1withRSA"}
-_HASHES: dict[str, hashes.HashAlgorithm] = {
-    one.name: one
-    for one in (hashes.SHA256(), hashes.SHA1(), hashes.SHA512(), hashes.SHA384(), hashes.SHA224())
-}
+_USUAL = (hashes.SHA256(), hashes.SHA1(), hashes.SHA512(), hashes.SHA384(), hashes.SHA224())
+_SHA3 = (hashes.SHA3_224(), hashes.SHA3_256(), hashes.SHA3_384(), hashes.SHA3_512())
+_HASHES = {one.name.replace("-", "_"): one for one in (*_USUAL, *_SHA3)}
+"""By their names in hashlib."""
 _OID = re.compile(r"(?:urn:oid:|oid[.: ]*)?(\d+(?:\.\d+){3,})", re.IGNORECASE)
 _KCDSA = re.compile(r"KCDSA|\b1\.2\.410\.200004\.1\.|\b1\.0\.14888\.3\.0\.[25]\b", re.IGNORECASE)
 
@@ -46,8 +47,9 @@ class Algorithm:
     """More than one where the name does not say which."""
     pss: bool
 
-    def matches(self, signer: Certificate, value: bytes, digests: Mapping[str, bytes]) -> bool:
-        return any(self._matches(signer, value, name, digests[name]) for name in self.hashes)
+    def matches(self, signer: Certificate, value: bytes, signed: Iterable[bytes]) -> bool:
+        found = digests(signed, *self.hashes)
+        return any(self._matches(signer, value, name, digest) for name, digest in found.items())
 
     def _matches(self, signer: Certificate, value: bytes, name: str, digest: bytes) -> bool:
         key, hashed = public_key(signer), utils.Prehashed(_HASHES[name])
@@ -66,28 +68,35 @@ class Algorithm:
         return True
 
 
+@functools.lru_cache(maxsize=64)
 def named(label: str) -> Algorithm | None:
     """The algorithm that an OID, a name or a URI stands for. None if it cannot be checked."""
     oid = _OID.match(label)
     name = _NAMES.get(oid[1], "") if oid else label
     family = re.search(r"ECDSA|RSA|DSA", name, re.IGNORECASE)
-    if not family or is_kcdsa(label) or re.search(r"MD[245]|HAS.?160|SHA3[-_]", name, re.I):
+    if not family or is_kcdsa(label) or re.search(r"MD\d|HAS.?160|HMAC", name, re.IGNORECASE):
         return None
-    size = re.search(r"SHA[-_ ]?(?:2[-_])?(1|224|256|384|512)(?!\d)", name, re.IGNORECASE)
     pss = bool(re.search("PSS|MGF1", name, re.IGNORECASE))
     kind = family[0].upper() + "-PSS" * pss
-    if size is None:
-        return Algorithm(kind, tuple(_HASHES), pss)
-    return Algorithm(f"SHA{size[1]}with{kind}", (f"sha{size[1]}",), pss)
+    if (hashed := hash_named(name)) is None:
+        return Algorithm(kind, tuple(one.name for one in _USUAL), pss)
+    return Algorithm(f"{hashed.upper()}with{kind}", (hashed,), pss)
+
+
+def hash_named(label: str) -> str | None:
+    """hashlib's name for the SHA that a name or a URI mentions."""
+    size = re.search(r"SHA[-_ ]?(?:2[-_]|(3)[-_])?(1|224|256|384|512)(?!\d)", label, re.IGNORECASE)
+    name = size and f"sha{'3_' if size[1] else ''}{size[2]}"
+    return name if name in _HASHES else None
 
 
 def is_kcdsa(label: str) -> bool:
     return bool(_KCDSA.search(label))
 
 
-def digests(chunks: Iterable[bytes], *algorithms: Algorithm) -> dict[str, bytes]:
-    """Every digest that these algorithms need, in one pass."""
-    running = {name: hashlib.new(name) for one in algorithms for name in one.hashes}
+def digests(chunks: Iterable[bytes], *names: str) -> dict[str, bytes]:
+    """The digests of these names, in one pass."""
+    running = {name: hashlib.new(name) for name in names}
     for chunk in chunks:
         for one in running.values():
             one.update(chunk)

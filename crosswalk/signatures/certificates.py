@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import base64
+import functools
 import re
 import warnings
 from datetime import datetime
 from pathlib import Path
+from typing import TypeVar
 
 from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
@@ -15,20 +17,25 @@ from cryptography.hazmat.primitives.serialization import Encoding, pkcs7
 from cryptography.x509 import Certificate
 
 from crosswalk.core.findings import UsageError, finding
-from crosswalk.io.names import readable
+from crosswalk.io.names import extended, readable
 from crosswalk.io.xmlio import as_xml_text
 
 LARGEST_FILE = 1 << 22
 """Far more than a key, or a bundle of all public authorities."""
 
 _PEM = re.compile(rb"-----BEGIN (?:X509 )?(?:CERTIFICATE|PKCS7)-----([^-]*)-----END")
+_Extension = TypeVar("_Extension", bound=x509.ExtensionType)
 
 # cryptography warns of negative serial numbers and long names, which older certificates do have.
-warnings.filterwarnings("ignore", category=UserWarning, module=r"crosswalk\.signatures|signxml")
+warnings.filterwarnings("ignore", category=UserWarning, module=r"crosswalk\.signatures")
 
 
+@functools.lru_cache(maxsize=512)
 def parse(data: bytes) -> list[Certificate]:
-    """The certificates in DER, PKCS #7, PEM or bare base64. Empty if any cannot be read."""
+    """The certificates in DER, PKCS #7, PEM or bare base64. Empty if any cannot be read.
+
+    A holding has few signers, so the list is cached, and must not be changed.
+    """
     if found := _from_der(data) or _from_der(from_base64(data)):
         return found
     blocks = _PEM.findall(data) or _PEM.findall(from_base64(data))
@@ -47,7 +54,7 @@ def from_base64(text: bytes) -> bytes:
 def read_file(path: Path, code: str) -> bytes:
     """A small file that an option names. `code` is the finding if it cannot be read."""
     try:
-        with path.open("rb") as file:
+        with extended(path).open("rb") as file:
             return file.read(LARGEST_FILE)
     except OSError as error:
         raise refusal(code, path, cause=error.strerror or error) from None
@@ -61,6 +68,7 @@ def der(certificate: Certificate) -> bytes:
     return certificate.public_bytes(Encoding.DER)
 
 
+@functools.lru_cache(maxsize=64)
 def public_key(certificate: Certificate) -> CertificatePublicKeyTypes | None:
     """None for a kind of key that cannot be computed with, such as KCDSA."""
     try:
@@ -79,6 +87,16 @@ def issuer(certificate: Certificate) -> str:
 
 def valid_at(certificate: Certificate, time: datetime) -> bool:
     return certificate.not_valid_before_utc <= time <= certificate.not_valid_after_utc
+
+
+def extension(certificate: Certificate, kind: type[_Extension]) -> _Extension | None:
+    """Raises ValueError if the certificate's extensions cannot be read."""
+    try:
+        return certificate.extensions.get_extension_for_class(kind).value
+    except x509.ExtensionNotFound:
+        return None
+    except (x509.DuplicateExtension, x509.UnsupportedGeneralNameType, TypeError) as error:
+        raise ValueError(error) from None
 
 
 def facts(certificate: Certificate) -> dict[str, str]:
@@ -103,6 +121,7 @@ def _from_der(data: bytes) -> list[Certificate]:
         return []
 
 
+@functools.lru_cache(maxsize=256)
 def _name(certificate: Certificate, which: str) -> str:
     """Names are decoded only now, and older authorities put CP949 where it does not belong."""
     try:

@@ -5,14 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta, timezone
+from typing import TYPE_CHECKING
 
 from cryptography.x509 import Certificate
 
 from crosswalk.core.findings import Finding, finding
 from crosswalk.core.settings import Options
 from crosswalk.signatures.certificates import facts, issuer, subject, valid_at
-from crosswalk.signatures.keys import Signer
-from crosswalk.signatures.trust import anchor_of, anchors
+
+if TYPE_CHECKING:
+    from crosswalk.signatures.keys import Signer
 
 _KOREA = timezone(timedelta(hours=9))
 
@@ -30,6 +32,8 @@ def of_checked(
     if not options.trust:
         yield finding("signature-trust-unchecked", signer=subject(signer))
         return
+    from crosswalk.signatures.trust import anchor_of, anchors
+
     trusted, others = anchors(options.trust), list(offered)
     if anchor := next(filter(None, (anchor_of(signer, others, trusted, t) for t in times)), None):
         yield finding("signature-trusted", signer=subject(signer), anchor=subject(anchor))

@@ -1,35 +1,26 @@
-"""Follows a signer's certificate up to a trusted one.
+"""Follows a signer's certificate up to a trusted one. OpenSSL validates the path, offline.
 
-cryptography checks each link. Its own path builder is not used, because it holds certificates to
-the rules of today's web and so refuses the version 1 and SHA-1 certificates of older holdings.
+cryptography's own path builder holds certificates to the rules of today's web, and so refuses the
+version 1 and SHA-1 certificates of older holdings.
 """
 
 from __future__ import annotations
 
 import functools
 from collections.abc import Collection, Iterable
-from datetime import datetime
+from contextlib import suppress
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import TypeVar
 
 from cryptography import x509
-from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
-from cryptography.x509 import Certificate
-from cryptography.x509.oid import ExtensionOID
+from cryptography.x509 import Certificate, SignatureAlgorithmOID
+from OpenSSL import crypto
 
-from crosswalk.signatures import algorithms, certificates
-from crosswalk.signatures.certificates import read_file, refusal
+from crosswalk.signatures import certificates
+from crosswalk.signatures.certificates import extension, issuer, read_file, refusal, subject
 
 _SUFFIXES = (".pem", ".crt", ".cer", ".der", ".p7b")
 _MOST_OFFERED = 32
-_UNDERSTOOD = {
-    ExtensionOID.BASIC_CONSTRAINTS,
-    ExtensionOID.KEY_USAGE,
-    ExtensionOID.EXTENDED_KEY_USAGE,
-    ExtensionOID.SUBJECT_ALTERNATIVE_NAME,
-    ExtensionOID.CERTIFICATE_POLICIES,
-}
-_Extension = TypeVar("_Extension", bound=x509.ExtensionType)
 
 
 def anchors(paths: Iterable[Path]) -> list[Certificate]:
@@ -50,18 +41,14 @@ def anchor_of(
     time: datetime,
 ) -> Certificate | None:
     """The trusted certificate that vouches for the signer at `time`, by way of `offered` ones."""
-    others = list(offered)[:_MOST_OFFERED]
-    steps = {signer: 0}
-    reached = [signer] if _may_sign(signer) else []
-    for one in reached:
-        if not certificates.valid_at(one, time):
-            continue
-        if one in trusted:
-            return one
-        for above in (*trusted, *others):
-            if above not in steps and _vouches(above, one, steps[one], above in trusted):
-                steps[above] = steps[one] + 1
-                reached.append(above)
+    others = tuple(offered)[:_MOST_OFFERED]
+    named = {_likeness(issuer(one)) for one in (signer, *others)}
+    # One at a time, since OpenSSL tries only the first of several authorities of the same name.
+    for anchor in trusted:
+        if anchor == signer or _likeness(subject(anchor)) in named:
+            with suppress(ValueError, crypto.Error, crypto.X509StoreContextError):
+                if _may_sign(_path(signer, others, anchor, time)):
+                    return anchor
     return None
 
 
@@ -70,7 +57,7 @@ def _in_folder(folder: Path) -> list[Certificate]:
     found: list[Certificate] = []
     for path in sorted(filter(Path.is_file, folder.rglob("*"))):
         data = read_file(path, "signature-file-unreadable")
-        inside = _parsed(data)
+        inside = certificates.parse(data)
         other_pem = b"-----BEGIN" in data and b"CERTIFICATE-----" not in data
         if not inside and not other_pem and path.suffix.lower() in _SUFFIXES:
             raise refusal("signature-certificate-unreadable", path)
@@ -79,62 +66,40 @@ def _in_folder(folder: Path) -> list[Certificate]:
 
 
 def _in_file(path: Path) -> list[Certificate]:
-    return _parsed(read_file(path, "signature-file-unreadable"))
+    return certificates.parse(read_file(path, "signature-file-unreadable"))
 
 
-_parsed = functools.lru_cache(maxsize=512)(certificates.parse)
+def _likeness(name: str) -> str:
+    """Names are compared without regard to case and spacing."""
+    return "".join(name.replace("\\ ", "").split()).casefold()
 
 
-def _may_sign(signer: Certificate) -> bool:
-    try:
-        usage = _extension(signer, x509.KeyUsage)
-    except (ValueError, x509.DuplicateExtension, x509.UnsupportedGeneralNameType):
+def _path(
+    signer: Certificate, others: Iterable[Certificate], anchor: Certificate, time: datetime
+) -> list[Certificate]:
+    store = crypto.X509Store()
+    store.add_cert(_for_openssl(anchor))
+    store.set_flags(crypto.X509StoreFlags.PARTIAL_CHAIN)
+    store.set_time(time.astimezone(UTC))
+    context = crypto.X509StoreContext(store, _for_openssl(signer), list(map(_for_openssl, others)))
+    return [one.to_cryptography() for one in context.get_verified_chain()]
+
+
+_for_openssl = functools.lru_cache(maxsize=256)(crypto.X509.from_cryptography)
+
+
+def _may_sign(path: list[Certificate]) -> bool:
+    """What OpenSSL leaves to its caller: whether a valid path is one for signing records."""
+    signer, *authorities = path
+    if any(one.signature_algorithm_oid == SignatureAlgorithmOID.RSA_WITH_MD5 for one in path[:-1]):
         return False
-    return usage is None or usage.digital_signature or usage.content_commitment or _is_root(signer)
-
-
-def _vouches(above: Certificate, below: Certificate, authorities_below: int, trusted: bool) -> bool:
-    try:
-        return (
-            above.subject == below.issuer
-            and _may_issue(above, authorities_below, trusted)
-            and all(one.oid in _UNDERSTOOD for one in below.extensions if one.critical)
-            and _signed(above, below)
-        )
-    except (ValueError, TypeError, x509.DuplicateExtension, x509.UnsupportedGeneralNameType):
-        return False
-
-
-def _may_issue(authority: Certificate, authorities_below: int, trusted: bool) -> bool:
-    """Name constraints are not evaluated, so an authority that has them vouches for nobody."""
-    usage = _extension(authority, x509.KeyUsage)
-    if (usage and not usage.key_cert_sign) or _extension(authority, x509.NameConstraints):
-        return False
-    limits = _extension(authority, x509.BasicConstraints)
-    if limits is None:
-        return trusted and _is_root(authority)
-    return limits.ca and (limits.path_length is None or authorities_below <= limits.path_length)
-
-
-def _signed(above: Certificate, below: Certificate) -> bool:
-    try:
-        below.verify_directly_issued_by(above)
-    except InvalidSignature:
-        return False
-    except (UnsupportedAlgorithm, ValueError):  # it declines SHA-1
-        algorithm = algorithms.named(below.signature_algorithm_oid.dotted_string)
-        return algorithm is not None and algorithm.matches(
-            above, below.signature, algorithms.digests([below.tbs_certificate_bytes], algorithm)
-        )
-    return True
-
-
-def _is_root(certificate: Certificate) -> bool:
-    return certificates.subject(certificate) == certificates.issuer(certificate)
-
-
-def _extension(certificate: Certificate, kind: type[_Extension]) -> _Extension | None:
-    try:
-        return certificate.extensions.get_extension_for_class(kind).value
-    except x509.ExtensionNotFound:
-        return None
+    names = extension(signer, x509.SubjectAlternativeName) or ()
+    forms = {x509.DirectoryName, *map(type, names)}
+    for limits in (extension(one, x509.NameConstraints) for one in authorities):
+        # An authority that may name only hosts, say, has no say on a signer that is no host.
+        permitted = limits.permitted_subtrees if limits else None
+        if permitted and forms.isdisjoint(map(type, permitted)):
+            return False
+    usage = extension(signer, x509.KeyUsage)
+    is_root = subject(signer) == issuer(signer)
+    return usage is None or usage.digital_signature or usage.content_commitment or is_root

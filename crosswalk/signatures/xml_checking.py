@@ -1,33 +1,30 @@
-"""Checks an XML Signature with signxml. Files are found only through the caller."""
+"""Checks an XML Signature. Files are found only through the caller, and stream."""
 
 from __future__ import annotations
 
+import copy
+import os
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeAlias
+from typing import Protocol, TypeAlias
 
-from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
-from cryptography.hazmat.primitives.hashes import Hash
 from cryptography.x509 import Certificate
 from lxml import etree
-from signxml.algorithms import (
-    CanonicalizationMethod,
-    DigestAlgorithm,
-    SignatureMethod,
-    digest_algorithm_implementations,
-)
-from signxml.exceptions import InvalidDigest, SignXMLException
-from signxml.verifier import SignatureConfiguration, XMLVerifier
 
 from crosswalk.core import limits
 from crosswalk.io import xmlio
 from crosswalk.io.xmlio import Element
-from crosswalk.signatures import certificates
-from crosswalk.signatures.xml_signing import DS
+from crosswalk.signatures import algorithms, certificates
+from crosswalk.signatures.canonical import METHODS, canonical
+
+NAMESPACE = "http://www.w3.org/2000/09/xmldsig#"
+DS = f"{{{NAMESPACE}}}"
 
 _MOST_SIGNERS = 16
-_METHODS = frozenset(one for one in SignatureMethod if "HMAC" not in one.name)
-_CANONICAL = {one.value for one in CanonicalizationMethod}
+_ENVELOPED, _BASE64 = NAMESPACE + "enveloped-signature", NAMESPACE + "base64"
+_POINTER = re.compile(r"""#xpointer\((?:/|id\(['"](.+)['"]\))\)""")
+_WITH_ID = etree.XPath("//*[@*[translate(local-name(), 'ID', 'id') = 'id'] = $name]")
 
 
 class File(Protocol):
@@ -76,92 +73,104 @@ def certificates_in(signature: Element) -> list[Certificate]:
 
 def verify(signature: Element, candidates: list[Certificate], find: Finder) -> Verified | None:
     """None if the signature value fits none of the candidates."""
-    faults = []
-    for candidate in candidates[:_MOST_SIGNERS]:
-        verifier = _Verifier(candidate, find)
-        try:
-            verifier.run(signature)
-        except InvalidSignature:
-            faults.append("")
-        # signxml takes the document's shape on trust in places, hence the built-in errors.
-        except (SignXMLException, UnsupportedAlgorithm, ValueError, etree.LxmlError) as error:
-            faults.append(str(error))
-        except (TypeError, AttributeError, LookupError):
-            faults.append("a required element is empty or missing")
-        else:
-            return verifier.result
-    if faults and all(faults):
-        raise Malformed(faults[0])
-    return None
-
-
-class _Verifier(XMLVerifier):
-    """Takes over references to files, which signxml would hold whole and stop at the first of."""
-
-    def __init__(self, signer: Certificate, find: Finder) -> None:
-        super().__init__()
-        self.result = Verified(signer)
-        self._find_file = find
-
-    def run(self, signature: Element) -> None:
-        settings = SignatureConfiguration(
-            expect_references=True,
-            signature_methods=_METHODS,
-            digest_algorithms=frozenset(DigestAlgorithm),
-            ignore_ambiguous_key_info=True,
-            verification_time=self.result.signer.not_valid_before_utc,  # dates are judged apart
-        )
-        data = etree.tostring(signature, with_tail=False)
-        self.verify(
-            data, x509_cert=self.result.signer, expect_config=settings, validate_schema=False
-        )
-
-    def _verify_reference(self, reference: Element, *rest: Any, **named: Any) -> None:
+    signed = _only(signature, "SignedInfo")
+    label = _only(signed, "SignatureMethod").get("Algorithm", "")
+    if (algorithm := algorithms.named(label)) is None:
+        raise Malformed(f"the signature method {label} is not supported")
+    if not (value := _decoded(_only(signature, "SignatureValue").text)):
+        raise Malformed("SignatureValue holds no value")
+    data = _canonical(signed, _only(signed, "CanonicalizationMethod"))
+    fitting = (one for one in candidates[:_MOST_SIGNERS] if algorithm.matches(one, value, [data]))
+    if (signer := next(fitting, None)) is None:
+        return None
+    result = Verified(signer)
+    for reference in signed.iterchildren(DS + "Reference"):
         uri = reference.get("URI", "")
+        steps = reference.findall(f"{DS}Transforms/{DS}Transform")
         if not uri or uri.startswith("#"):
-            try:
-                super()._verify_reference(reference, *rest, **named)  # type: ignore[no-untyped-call]
-            except InvalidDigest:
-                self.result.changed.append(uri or "#")
-        elif (file := self._find_file(uri)) is None:
-            self.result.absent.append(uri)
+            if not _has_digest([_part(signature, uri, steps)], reference):
+                result.changed.append(uri or "#")
+        elif (file := find(uri)) is None:
+            result.absent.append(uri)
         else:
-            intact = _has_digest(_transformed(file, reference), reference)
-            (self.result.intact if intact else self.result.changed).append(file.path)
+            intact = _has_digest(_transformed(file.chunks(), steps), reference)
+            (result.intact if intact else result.changed).append(file.path)
+    return result
 
-    def _c14n(self, nodes: Element, *rest: Any, **named: Any) -> Any:
-        """lxml writes a stray xmlns="" when it canonicalises an element that is not a root."""
-        alone = xmlio.parse_own(etree.tostring(nodes, encoding="unicode", with_tail=False))
-        return super()._c14n(alone, *rest, **named)
+
+def time_stamps(signature: Element) -> Iterator[tuple[str, bytes]]:
+    """Each XAdES time-stamp token of the signature value, with the bytes that it must stamp."""
+    for stamp in signature.iterfind(f"{DS}Object//{{*}}SignatureTimeStamp"):
+        value, method = (
+            _only(signature, "SignatureValue"),
+            stamp.find(DS + "CanonicalizationMethod"),
+        )
+        for token in stamp.iterchildren("{*}EncapsulatedTimeStamp"):
+            yield token.text or "", _canonical(value, method)
+
+
+def _part(signature: Element, uri: str, steps: list[Element]) -> bytes:
+    """What a reference into the signature's own document covers."""
+    enveloped = [step for step in steps if step.get("Algorithm") == _ENVELOPED]
+    document = _without(signature) if enveloped else signature.getroottree()
+    steps, pointer = [step for step in steps if step not in enveloped], _POINTER.fullmatch(uri)
+    name = pointer[1] if pointer else uri[1:]
+    named = _WITH_ID(signature.getroottree(), name=name) if name else [None]
+    if len(named) != 1:
+        raise Malformed(f"{uri} names {len(named)} elements")
+    if document is None or not (nodes := _WITH_ID(document, name=name) if name else [document]):
+        return b""  # all of it lies in the signature, which was taken out
+    if steps and steps[0].get("Algorithm") == _BASE64:
+        return b"".join(_transformed([_decoded(nodes[0].xpath("string()"))], steps[1:]))
+    # Only an XPointer selects comments, whatever the canonical form would keep.
+    data = _canonical(nodes[0], steps[0] if steps else None, comments=bool(pointer))
+    return b"".join(_transformed([data], steps[1:]))
+
+
+def _without(signature: Element) -> etree._ElementTree | None:
+    """A copy of the document in which the signature is not, but the text after it is."""
+    if (wrapper := signature.getparent()) is None:
+        return None
+    document = copy.deepcopy(signature.getroottree())
+    marker = "out-" + os.urandom(16).hex()
+    document.getroot()[wrapper.index(signature)].tag = marker
+    etree.strip_elements(document, marker, with_tail=False)
+    return document
+
+
+def _transformed(chunks: Iterable[bytes], steps: list[Element]) -> Iterable[bytes]:
+    for step in steps:
+        chunks = [_canonical(_document(chunks).getroottree(), step)]
+    return chunks
+
+
+def _canonical(
+    node: Element | etree._ElementTree, method: Element | None, *, comments: bool = True
+) -> bytes:
+    """Only canonicalisation is followed: any other transform could leave parts unsigned."""
+    if method is not None and (name := method.get("Algorithm")) not in METHODS:
+        raise Malformed(f"the transform {name} is not supported")
+    try:
+        return canonical(node, method, comments=comments)
+    except (etree.LxmlError, ValueError) as error:
+        raise Malformed(str(error)) from None
 
 
 def _has_digest(chunks: Iterable[bytes], reference: Element) -> bool:
-    method = reference.find(DS + "DigestMethod")
-    algorithm = DigestAlgorithm("" if method is None else method.get("Algorithm"))
-    running = Hash(digest_algorithm_implementations[algorithm]())
-    for chunk in chunks:
-        running.update(chunk)
-    stated = reference.findtext(DS + "DigestValue") or ""
-    return running.finalize() == certificates.from_base64(stated.encode())
+    label = _only(reference, "DigestMethod").get("Algorithm", "")
+    if (name := algorithms.hash_named(label)) is None:
+        raise Malformed(f"the digest method {label} is not supported")
+    return algorithms.digests(chunks, name)[name] == _decoded(_only(reference, "DigestValue").text)
 
 
-def _transformed(file: File, reference: Element) -> Iterable[bytes]:
-    """Only canonicalisation is followed: any other transform could leave parts of a file out."""
-    chunks: Iterable[bytes] = file.chunks()
-    for transform in reference.iterfind(f"{DS}Transforms/{DS}Transform"):
-        name = transform.get("Algorithm", "")
-        if name not in _CANONICAL:
-            raise Malformed(f"the transform {name} of {file.path} is not supported")
-        listed = transform.find("{*}InclusiveNamespaces")
-        canonical = etree.tostring(
-            _document(chunks).getroottree(),
-            method="c14n",
-            exclusive="xml-exc-c14n" in name,
-            with_comments=name.endswith("#WithComments"),
-            inclusive_ns_prefixes=None if listed is None else listed.get("PrefixList", "").split(),
-        )
-        chunks = [canonical]
-    return chunks
+def _only(parent: Element, name: str) -> Element:
+    if len(found := parent.findall(DS + name)) != 1:
+        raise Malformed(f"{xmlio.local_name(parent)} has {len(found)} {name} elements")
+    return found[0]
+
+
+def _decoded(text: str | None) -> bytes:
+    return certificates.from_base64((text or "").encode())
 
 
 def _document(chunks: Iterable[bytes]) -> Element:

@@ -1,8 +1,4 @@
-"""Makes an XML Signature over the exact bytes of detached files.
-
-signxml signs only canonicalised XML, and only one detached document, so the few elements are
-built here.
-"""
+"""Makes an XML Signature over the exact bytes of detached files."""
 
 from __future__ import annotations
 
@@ -14,11 +10,10 @@ from cryptography.hazmat.primitives.asymmetric import ec, utils
 from lxml import etree
 
 from crosswalk.io.xmlio import Element
+from crosswalk.signatures.canonical import EXCLUSIVE
 from crosswalk.signatures.certificates import der
 from crosswalk.signatures.keys import Signer
-
-NAMESPACE = "http://www.w3.org/2000/09/xmldsig#"
-DS = f"{{{NAMESPACE}}}"
+from crosswalk.signatures.xml_checking import DS, NAMESPACE
 
 
 def sign(files: Mapping[str, bytes], signer: Signer) -> bytes:
@@ -26,7 +21,7 @@ def sign(files: Mapping[str, bytes], signer: Signer) -> bytes:
     method = f"http://www.w3.org/2001/04/xmldsig-more#{signer.family.lower()}-{signer.hash.name}"
     root = etree.Element(DS + "Signature", nsmap={"ds": NAMESPACE})
     signed = _add(root, "SignedInfo")
-    _add(signed, "CanonicalizationMethod", Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#")
+    _add(signed, "CanonicalizationMethod", Algorithm=EXCLUSIVE)
     _add(signed, "SignatureMethod", Algorithm=method)
     for path, data in files.items():
         reference = _add(signed, "Reference", URI=path)

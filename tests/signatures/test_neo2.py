@@ -304,10 +304,13 @@ def event_of(data, folder, **options):
     return event, {one.code for one in result.findings if one.code.startswith("signature-")}
 
 
-def test_convert_checks_on_request_and_records_the_outcome(tmp_path):
+def test_convert_checks_by_default_and_records_the_outcome(tmp_path):
     data, check = signed(RECORD.encode()), {"check_signatures": True}
     event, found = event_of(data, tmp_path / "plain")
-    assert "서명" not in event and not found
+    assert event.count("검증됨") == 2 and "signature-valid" in found
+    event, found = event_of(data, tmp_path / "off", check_signatures=False)
+    assert event.endswith("검사하지 않음") and found == {"signature-skipped"}
+    assert said(validate_one(tmp_path / "off" / "out"), "signature-source-skipped")
     event, found = event_of(data, tmp_path / "good", trust=[ME.file(tmp_path)], **check)
     assert event.count("검증됨") == event.count("신뢰함") == event.count("새솔시 기록관") == 2
     assert found == {"signature-valid", "signature-trusted"}
@@ -317,7 +320,9 @@ def test_convert_checks_on_request_and_records_the_outcome(tmp_path):
     assert "Signature:1 검증할 수 없음" in event and "signature-unverified" in found
     event, found = event_of(RECORD, tmp_path / "none", **check)
     assert event.endswith("서명 없음") and found == {"signature-absent"}
-    _, found = event_of(data, tmp_path / "forgot", trust=[ME.file(tmp_path)])
+    _, found = event_of(
+        data, tmp_path / "forgot", trust=[ME.file(tmp_path)], check_signatures=False
+    )
     assert found == {"signature-not-requested"}
 
 
@@ -442,3 +447,43 @@ def test_a_damaged_layout_cannot_change_a_payload(gap, tmp_path):
 
     back = there_and_back(signed(MODIFIED.encode()), tmp_path, edit, allow=["digest-mismatch"])
     assert inner_verifies(back)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "code"),
+    [
+        ("</MainTitle>", "!</MainTitle>", "signature-unverified"),
+        ("<Certificate>....", "<Certificate>", "signature-unreadable"),
+        (RSA_SHA256, "1.2.410.200004.1.9", "signature-unchecked"),
+        ("(?<=</Signature>)", "<TimeStampToken>anVuaw==</TimeStampToken>", "timestamp-unreadable"),
+    ],
+)
+def test_a_failed_check_is_repeated_ever_after(old, new, code, tmp_path):
+    source = saved(tmp_path, changed(old, new, signed(FOLDER.encode()).decode()))
+    result = convert_one(source, "neo3", tmp_path / "0", **ME.options(tmp_path))
+    assert result.status == "converted"
+    (first,) = said(result, code)
+    path = tmp_path / "0" / result.outputs[0]
+    for number, to in enumerate(["neo3", "neo2", "neo3"], 1):
+        result = validate_one(path)
+        assert (result.status, codes(result)) == ("valid", {code}), messages(result)
+        assert said(result, code) == [first.replace("SignatureBlock", "NEO2 SignatureBlock", 1)]
+        path = converted(path, to, tmp_path / str(number), **ME.options(tmp_path))
+    assert validate_one(path, strict=True).status == "failed"
+
+
+def test_the_rule_that_last_matched_is_tried_first(tmp_path, monkeypatch):
+    passes, chunks = [], Source.chunks
+
+    def counted(source, start, end):
+        passes.append(end - start)
+        yield from chunks(source, start, end)
+
+    monkeypatch.setattr(Source, "chunks", counted)
+    counts = []
+    for rule in (by_vers, by_vers, signed_object, signed_object, by_vers):
+        data = signed(FOLDER.encode(), rule)
+        passes.clear()
+        assert len(verified(saved(tmp_path, data))) == 2
+        counts.append(passes.count(len(signed_object(data))))
+    assert counts[1:] == [1, 2, 1, 2]

@@ -7,7 +7,9 @@ import subprocess
 
 import pytest
 
+from crosswalk.io import xmlio
 from crosswalk.signatures.keys import Signer
+from crosswalk.signatures.xml_checking import signatures_in, verify
 from crosswalk.signatures.xml_signing import sign
 from tests.signatures.pki import authority, identity, said
 from tests.support import (
@@ -280,7 +282,7 @@ def test_the_certificate_file_must_be_the_signers(data, unsigned):
 
 
 @needs_xmlsec
-@pytest.mark.parametrize("uris", [["Metadata.xml"], [MANIFEST, MANIFEST], ["#note"]])
+@pytest.mark.parametrize("uris", [[MANIFEST, MANIFEST], ["#note"]])
 def test_both_files_must_be_covered(uris, unsigned):
     assert codes(validate_one(sign_with_xmlsec(unsigned, uris))) == {"signature-incomplete"}
 
@@ -298,3 +300,89 @@ def test_a_file_outside_the_package_is_never_read(spelling, unsigned):
     outside.write_bytes(b"its digest would be right")
     sign_with_xmlsec(unsigned, ["Metadata.xml", MANIFEST, spelling(outside)])
     assert codes(validate_one(unsigned)) == {"signature-reference-outside"}
+
+
+@needs_xmlsec
+def test_metadata_alone_covers_the_files_whose_digests_it_holds(unsigned):
+    result = validate_one(sign_with_xmlsec(unsigned, ["Metadata.xml"]))
+    assert (result.status, codes(result)) == ("valid", {"signature-partial"})
+    (message,) = said(result, "signature-partial")
+    assert MANIFEST in message and "source/skeleton.xml" in message and "content/" not in message
+    payload = next((unsigned / "content").rglob("*.*"))
+    old, new = payload.read_bytes(), payload.read_bytes()[::-1]
+    payload.write_bytes(new)
+    digests = (hashlib.sha512(one).hexdigest().encode() for one in (old, new))
+    (unsigned / MANIFEST).write_bytes((unsigned / MANIFEST).read_bytes().replace(*digests))
+    assert codes(validate_one(unsigned), "error") == {"digest-mismatch"}
+
+
+@needs_xmlsec
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [(rb"<(\w+HashValue).*?</\1>", b""), (rb'"SHA2-512"', b'"HMAC"')],
+)
+def test_metadata_alone_is_not_enough_without_digests(old, new, unsigned):
+    path = unsigned / "Metadata.xml"
+    path.write_bytes(re.sub(old, new, path.read_bytes()))
+    result = validate_one(sign_with_xmlsec(unsigned, ["Metadata.xml"]))
+    assert "content/1/" in said(result, "signature-incomplete")[0]
+
+
+def step(name):
+    return f'<Transform Algorithm="{name}"/>'
+
+
+ENVELOPED = step("http://www.w3.org/2000/09/xmldsig#enveloped-signature")
+C14N_11 = "http://www.w3.org/2006/12/xml-c14n11"
+
+
+@needs_xmlsec
+@pytest.mark.parametrize(
+    ("uri", "steps", "comments_count", "c14n"),
+    [
+        ("", ENVELOPED, False, C14N),
+        ("", ENVELOPED + step(C14N + "#WithComments"), False, EXCLUSIVE),
+        ("#xpointer(/)", ENVELOPED + step(C14N + "#WithComments"), True, C14N_11),
+        ("#note", "", False, C14N + "#WithComments"),
+        ("#note", step(C14N + "#WithComments"), False, EXCLUSIVE),
+        ("#note", step(C14N_11), False, C14N_11),
+        ("#note", step(EXCLUSIVE + "WithComments"), False, EXCLUSIVE),
+        ("#xpointer(id('note'))", step(EXCLUSIVE + "WithComments"), True, C14N),
+        ("#all", ENVELOPED, False, C14N),
+    ],
+)
+def test_references_into_the_document_fare_as_in_xmlsec(uri, steps, comments_count, c14n, tmp_path):
+    digest = '<DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><DigestValue/>'
+    path = tmp_path / "Signature.xml"
+    path.write_text(
+        '<?before it?><all Id="all" xmlns:x="urn:x" xml:lang="ko" xml:base="a/" xml:id="top">\n'
+        '<n:note xmlns:n="urn:n" Id="note" xml:base="b/"><a>text<!--remark--></a></n:note>\n'
+        '<Signature xmlns="http://www.w3.org/2000/09/xmldsig#" xml:space="preserve">'
+        f'<SignedInfo><!--signed--><CanonicalizationMethod Algorithm="{c14n}"/>'
+        '<SignatureMethod Algorithm="http://www.w3.org/2001/04/xmldsig-more#rsa-sha256"/>'
+        f'<Reference URI="{uri}">{steps and f"<Transforms>{steps}</Transforms>"}{digest}'
+        "</Reference></SignedInfo><SignatureValue/></Signature> after it </all>",
+        encoding="ascii",
+    )
+    key = ME.options(tmp_path)["sign_key"]
+    options = ["--id-attr:Id", "urn:n:note", "--id-attr:Id", "all", "--privkey-pem", key, path]
+    signed = subprocess.check_output(["xmlsec1", "--sign", *options])
+
+    def verifies(old=b"", new=b""):
+        path.write_bytes(signed.replace(old, new))
+        root = xmlio.parse(path.read_bytes(), [].append, tidy=False)
+        found = verify(signatures_in(root)[0], [ME.certificate], lambda uri: None)
+        ours = bool(found and not found.changed)
+        theirs = subprocess.run(["xmlsec1", "--verify", *options], capture_output=True)
+        assert ours == (theirs.returncode == 0)
+        return ours
+
+    assert verifies()
+    assert not verifies(b">text", b">Text")
+    assert verifies(b"remark", b"Remark") != comments_count
+    assert verifies(b'"ko"', b'"en"') == (c14n == EXCLUSIVE and EXCLUSIVE in steps)
+
+
+def test_the_case_with_xml_lang(shared):
+    result = validate_one(shared / "cases" / "evidence" / "signed-with-xml-lang")
+    assert result.status == "valid" and said(result, "signature-valid"), messages(result)

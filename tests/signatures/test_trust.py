@@ -1,6 +1,5 @@
 """Which chains lead to a trusted certificate."""
 
-import shutil
 import subprocess
 from datetime import UTC, datetime, timedelta
 
@@ -11,7 +10,7 @@ from crosswalk.core.settings import Options
 from crosswalk.signatures import certificates
 from crosswalk.signatures.standing import of_checked
 from crosswalk.signatures.trust import anchor_of
-from tests.signatures.pki import authority, identity
+from tests.signatures.pki import authority, identity, needs_openssl
 
 
 def trusted(signer, offered, anchors):
@@ -73,7 +72,7 @@ def test_the_signers_own_extensions_count():
     assert not trusted(identity(by=root, extensions=[unknown]), [], [root])
 
 
-@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
+@needs_openssl
 def test_a_sha1_certificate_without_extensions_is_followed(tmp_path):
     root = authority()
     key, issuer = root.options(tmp_path).values()
@@ -100,3 +99,48 @@ def test_an_expired_certificate_is_judged_at_signing(days_ago, form, expected, t
     stated = (datetime.now() - timedelta(days=days_ago)).strftime(form)
     found = of_checked(me.certificate, [], stated, Options(trust=(root.file(tmp_path),)))
     assert [one.code for one in found] == expected
+
+
+def constrained(*extensions):
+    root = authority()
+    middle = authority("Middle", root, extensions=extensions)
+    policy = x509.PolicyInformation(x509.ObjectIdentifier("1.2.410.100001.2.1.1"), None)
+    return identity(by=middle, extensions=[x509.CertificatePolicies([policy])]), [middle], root
+
+
+def named_within(name):
+    return x509.NameConstraints([x509.DirectoryName(identity(name).certificate.subject)], None)
+
+
+def rolled_over(name="Root"):
+    """The old key vouches for the new one, which does not count towards the path's length."""
+    old = authority(path_length=0, key_ids=True)
+    new = authority(name, old, key_ids=True)
+    return identity(by=new, key_ids=True), [new], old
+
+
+CHAINS = {
+    "policy constraints": (True, lambda: constrained(x509.PolicyConstraints(0, 0))),
+    "no any-policy": (True, lambda: constrained(x509.InhibitAnyPolicy(0))),
+    "permitted name": (True, lambda: constrained(named_within("새솔시 기록관"))),
+    "another name": (False, lambda: constrained(named_within("다른 기관"))),
+    "rollover": (True, rolled_over),
+    "too long": (False, lambda: rolled_over("Middle")),
+}
+
+
+@pytest.mark.parametrize("name", CHAINS)
+def test_constraints_and_rollovers(name):
+    expected, make = CHAINS[name]
+    me, offered, root = make()
+    assert trusted(me, offered, [root]) is expected
+
+
+@needs_openssl
+@pytest.mark.parametrize("name", CHAINS)
+def test_openssl_judges_those_chains_alike(name, tmp_path):
+    expected, make = CHAINS[name]
+    me, (middle,), root = make()
+    files = ["-CAfile", root.file(tmp_path), "-untrusted", middle.file(tmp_path), me.file(tmp_path)]
+    run = subprocess.run(["openssl", "verify", *files], capture_output=True)
+    assert (run.returncode == 0) is expected

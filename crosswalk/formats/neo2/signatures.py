@@ -5,25 +5,35 @@ from __future__ import annotations
 from crosswalk.core.item import Context
 from crosswalk.formats.neo2.reader import BLOCKS, Neo2Item
 from crosswalk.io.xmlio import CW
+from crosswalk.signatures import outcomes
 
 
 def check(item: Neo2Item, context: Context) -> None:
-    root, options = item.root, context.options
-    if not (context.validating or options.check_signatures):
-        if options.trust:
-            context.note("signature-not-requested")
-        return
-    outer, outcomes = root.findall(BLOCKS[0]), []
+    outcomes.repeat(item.root, context)
+    if context.validating or context.options.check_signatures is not False:
+        remarks = _checked(item, context)
+    else:
+        context.note("signature-not-requested" if context.options.trust else "signature-skipped")
+        remarks = [outcomes.SKIPPED]
+    if not context.validating:
+        item.root.set(CW + "remarks", outcomes.HEADING + "; ".join(remarks))
+
+
+def _checked(item: Neo2Item, context: Context) -> list[str]:
+    """The remarks for the migration event."""
+    root = item.root
+    outer, blocks = root.findall(BLOCKS[0]), []
     if next(root.iter(*BLOCKS), None) is not None:
         from crosswalk.formats.neo2.verifying import check_blocks
 
-        outcomes = check_blocks(item.source, root, context)
+        blocks = check_blocks(item.source, root, context)
+    remarks = [remark for one in blocks for remark in one.remarks]
     if not outer:
         context.note("unsigned" if context.validating else "signature-absent")
+        remarks.insert(0, outcomes.UNSIGNED)
     elif root.find(BLOCKS[1]) is None:
         context.note("signature-lock-missing")
-    if options.trust and not any(one.verified and one.block in outer for one in outcomes):
+        remarks.append(outcomes.UNLOCKED)
+    if context.options.trust and not any(one.verified and one.block in outer for one in blocks):
         context.note("signature-required")
-    if not context.validating:
-        remarks = ["서명 없음"] * (not outer) + [one.remark for one in outcomes]
-        root.set(CW + "remarks", "원본 전자서명 검사: " + "; ".join(remarks))
+    return remarks

@@ -11,7 +11,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from lxml import etree
 
@@ -25,8 +25,17 @@ from crosswalk.io.xmlio import Element
 VERS, EXACT, C14N = "VERS V2", "exact bytes", "C14N"
 _BOTH = (False, True)
 
-Reading: TypeAlias = tuple[str, Iterable[bytes]]
-"""A rule's name, and the bytes by that rule. Nothing is read until they are asked for."""
+
+class Reading(NamedTuple):
+    rule: str
+    chunks: Iterable[bytes]
+    """The bytes by that rule. Nothing is read until they are asked for."""
+    variant: object = None
+    """Tells the readings of one rule apart."""
+
+
+Key: TypeAlias = tuple[str, object]
+"""A reading's rule and variant."""
 
 
 def stripped(chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -48,54 +57,65 @@ class SignedBytes:
             self._extents.update(pairs)
         self._marker = os.urandom(16).hex().encode()
 
-    def of_object(self, signed: Element) -> Iterator[Reading]:
-        """For a signature block: its SignedObject, tags included."""
+    def of_object(self, signed: Element, likely: Key) -> Iterator[Reading]:
+        """For a signature block: its SignedObject, tags included. The `likely` reading leads."""
         extent = self._extents[signed]
-        yield from self._as_written(extent.start, extent.end)
-        for form in self._canonical_forms(signed):
-            yield C14N, self._with_payloads(form)
+        written = self._as_written(extent.start, extent.end)
+        canonical = (
+            Reading(C14N, self._with_payloads(form), variant)
+            for variant, form in self._canonical_forms(signed)
+        )
+        readings, passed = itertools.chain(written, canonical), []
+        for reading in readings:
+            if (reading.rule, reading.variant) == likely:
+                yield reading
+                break
+            passed.append(reading)
+        yield from passed
+        yield from readings
 
     def of_value(self, signature: Element, value: bytes) -> Iterator[Reading]:
         """For a lock block: the base64 text of a Signature, or the `value` that it stands for."""
         extent = self._extents[signature]
-        yield VERS, stripped([(signature.text or "").encode()])
+        yield Reading(VERS, stripped([(signature.text or "").encode()]))
+        yield Reading(EXACT, [value])
         yield from self._as_written(extent.content_start, extent.content_end)
-        yield EXACT, [value]
-        yield C14N, [(self._untidy[signature].text or "").encode()]
-        for form in self._canonical_forms(signature):
-            yield C14N, [form]
+        yield Reading(C14N, [(self._untidy[signature].text or "").encode()])
+        for _, form in self._canonical_forms(signature):
+            yield Reading(C14N, [form])
 
     def _as_written(self, start: int, end: int) -> Iterator[Reading]:
         """A file in another encoding may have been signed as it lies, or as UTF-8."""
         source = self._source
         chunks = functools.partial(source.chunks, self._in_file(start), self._in_file(end))
-        yield VERS, stripped(chunks())
-        if source.wide:
-            yield VERS, _recoded(stripped(chunks()), "utf-8", source.wide)
-            yield VERS, stripped(_recoded(chunks(), "utf-8", source.wide))
-            yield EXACT, _recoded(chunks(), "utf-8", source.wide)
-        yield EXACT, chunks()
+        yield Reading(VERS, stripped(chunks()))
+        if wide := source.wide:
+            yield Reading(VERS, _recoded(stripped(chunks()), "utf-8", wide), "wide letters")
+            yield Reading(VERS, stripped(_recoded(chunks(), "utf-8", wide)), "wide bytes")
+            yield Reading(EXACT, _recoded(chunks(), "utf-8", wide), "wide")
+        yield Reading(EXACT, chunks())
         if (codec := codec_of_skeleton(source.skeleton)) != "utf-8":
-            yield VERS, stripped(_recoded(chunks(), codec, "utf-8"))
-            yield EXACT, _recoded(chunks(), codec, "utf-8")
+            yield Reading(VERS, stripped(_recoded(chunks(), codec, "utf-8")), "utf-8")
+            yield Reading(EXACT, _recoded(chunks(), codec, "utf-8"), "utf-8")
 
     def _in_file(self, offset: int) -> int:
         return offset + self._cut_out[bisect.bisect_left(self._cuts, offset)]
 
-    def _canonical_forms(self, element: Element) -> Iterator[bytes]:
+    def _canonical_forms(self, element: Element) -> Iterator[tuple[int, bytes]]:
         """Inclusive and exclusive, without and with comments. Payloads stand as markers."""
         inside = self._untidy[element]
         alone = xmlio.parse_own(etree.tostring(inside, encoding="unicode", with_tail=False))
         seen = set()
         # In place, lxml adds a stray xmlns="", and so it does for those who sign with it.
-        for node, comments, exclusive in itertools.product((alone, inside), _BOTH, _BOTH):
+        variants = itertools.product((alone, inside), _BOTH, _BOTH)
+        for variant, (node, comments, exclusive) in enumerate(variants):
             with suppress(etree.C14NError):  # a relative namespace name has no canonical form
                 form = etree.tostring(
                     node, method="c14n", exclusive=exclusive, with_comments=comments
                 )
                 if (digest := hashlib.sha256(form).digest()) not in seen:
                     seen.add(digest)
-                    yield form
+                    yield variant, form
 
     def _with_payloads(self, form: bytes) -> Iterator[bytes]:
         first, *rest = re.split(self._marker + rb"(\d+);", form)

@@ -10,12 +10,15 @@ from datetime import datetime
 
 from lxml import etree
 
+from crosswalk.core.item import Context
 from crosswalk.formats.neo2.reader import NAMESPACE
 from crosswalk.formats.neo2.signed_bytes import stripped
 from crosswalk.io.xmlio import Element
+from crosswalk.signatures import lock_signer_of
 from crosswalk.signatures.algorithms import OIDS
 from crosswalk.signatures.certificates import der, issuer, subject
 from crosswalk.signatures.keys import Signer
+from crosswalk.signatures.standing import of_made
 
 _RULE = "{}. {}에서 공백, 탭, CR, LF를 뺀 바이트열에 서명함 (VERS V2 규칙)"
 
@@ -23,8 +26,8 @@ _RULE = "{}. {}에서 공백, 탭, CR, LF를 뺀 바이트열에 서명함 (VERS
 class Signing:
     """Digests SignedObject as it is written, and then signs it."""
 
-    def __init__(self, signer: Signer) -> None:
-        self._signer = signer
+    def __init__(self, signer: Signer, context: Context | None = None) -> None:
+        self._signer, self._context = signer, context
         self._digest = hashlib.new(signer.hash.name)
 
     def watch(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
@@ -33,23 +36,32 @@ class Signing:
             yield piece
 
     def add_blocks(self, root: Element) -> None:
+        signer, locker = (
+            self._signer,
+            (self._context and lock_signer_of(self._context.options)) or self._signer,
+        )
         name = f"Revision:{_revision(root)}-Signature:1"
-        value = self._signer.sign(self._digest.digest())
+        value = signer.sign(self._digest.digest())
         block = _add(root, "SignatureBlock", SignatureBlockID=name)
-        self._fill(block, value, "태그를 포함한 SignedObject")
-        locked = hashlib.new(self._signer.hash.name, base64.b64encode(value))
+        _fill(block, signer, value, "태그를 포함한 SignedObject")
+        locked = hashlib.new(locker.hash.name, base64.b64encode(value))
         lock = _add(root, "LockSignatureBlock", signsSignatureBlock=name)
-        self._fill(lock, self._signer.sign(locked.digest()), "SignatureBlock의 Signature 값")
+        _fill(lock, locker, locker.sign(locked.digest()), "SignatureBlock의 Signature 값")
+        if not self._context:
+            return
+        self._context.findings += of_made(signer)
+        if locker.certificate != signer.certificate:
+            self._context.findings += of_made(locker)
 
-    def _fill(self, block: Element, value: bytes, covered: str) -> None:
-        signer = self._signer
-        _add(block, "SignatureFormatDescription", _RULE.format(signer.algorithm, covered))
-        _add(block, "SignatureDate", datetime.now().astimezone().isoformat(timespec="seconds"))
-        _add(block, "Signer", subject(signer.certificate) or "미상")
-        _add(block, "Signature", _base64(value))
-        _add_certificates(_add(block, "CertificateBlock"), signer)
-        algorithm = _add(block, "SignatureAlgorithm")
-        _add(algorithm, "SignatureAlgorithmIdentifier", OIDS[signer.algorithm])
+
+def _fill(block: Element, signer: Signer, value: bytes, covered: str) -> None:
+    _add(block, "SignatureFormatDescription", _RULE.format(signer.algorithm, covered))
+    _add(block, "SignatureDate", datetime.now().astimezone().isoformat(timespec="seconds"))
+    _add(block, "Signer", subject(signer.certificate) or "미상")
+    _add(block, "Signature", _base64(value))
+    _add_certificates(_add(block, "CertificateBlock"), signer)
+    algorithm = _add(block, "SignatureAlgorithm")
+    _add(algorithm, "SignatureAlgorithmIdentifier", OIDS[signer.algorithm])
 
 
 def _add_certificates(block: Element, signer: Signer) -> None:

@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cryptography.x509 import Certificate
 
 from crosswalk.core.item import Context
 from crosswalk.formats.neo2.reader import BLOCKS
-from crosswalk.formats.neo2.signed_bytes import Reading, SignedBytes
+from crosswalk.formats.neo2.signed_bytes import VERS, Key, Reading, SignedBytes
 from crosswalk.formats.neo2.source import Source
 from crosswalk.io.xmlio import Element, local_name
-from crosswalk.signatures import algorithms, certificates, standing
+from crosswalk.signatures import algorithms, certificates, outcomes, standing
+
+_last_matched: Key = (VERS, None)
+"""A holding comes from one system, and each rule that is tried in vain reads every payload."""
 
 
 @dataclass(frozen=True)
 class Outcome:
     block: Element
-    remark: str
+    remarks: list[str]
     """For the migration event."""
-    verified: bool = False
+    verified: bool
 
 
 def check_blocks(source: Source, root: Element, context: Context) -> list[Outcome]:
@@ -28,24 +32,13 @@ def check_blocks(source: Source, root: Element, context: Context) -> list[Outcom
     blocks = [*root.iterchildren(*BLOCKS)]
     for original in root.iter("{*}OriginalNEO"):
         blocks += original.iterchildren(*BLOCKS)
-    return [_Block(block, context).check(_covered(block, signed)) for block in blocks]
-
-
-def _covered(block: Element, signed: SignedBytes) -> Iterator[Reading]:
-    if local_name(block) == "SignatureBlock":
-        if (element := block.find("../{*}SignedObject")) is not None:
-            yield from signed.of_object(element)
-        return
-    others = block.findall("../{*}SignatureBlock")
-    named = _attribute(block, "signsSignatureBlock")
-    for other in [one for one in others if _id(one) == named] or others:
-        if (signature := other.find("{*}Signature")) is not None:
-            yield from signed.of_value(signature, _value(other))
+    return [_Block(block, signed, context).check() for block in blocks]
 
 
 class _Block:
-    def __init__(self, block: Element, context: Context) -> None:
-        self._block, self._context = block, context
+    def __init__(self, block: Element, signed: SignedBytes, context: Context) -> None:
+        self._block, self._signed, self._context = block, signed, context
+        self._locks = local_name(block) == "LockSignatureBlock"
         name = _id(block) or _attribute(block, "signsSignatureBlock")
         inner = block.getparent() is not block.getroottree().getroot()
         self._label = f"{local_name(block)} {name or '(OriginalNEO)' * inner}".rstrip()
@@ -54,42 +47,82 @@ class _Block:
         self._facts = {"signer": _text(block, "{*}Signer") or "?", "start": "?", "end": "?"}
         if self._signer:
             self._facts = certificates.facts(self._signer)
+        self._remarks: list[str] = []
 
-    def check(self, readings: Iterable[Reading]) -> Outcome:
-        block, signer = self._block, self._signer
-        label = _algorithm_label(block)
+    def check(self) -> Outcome:
+        stated = self._stamped_time() or _text(self._block, "{*}SignatureDate")
+        stamps, self._remarks = self._remarks, []
+        if (method := self._method()) and self._signer:
+            self._judge(self._signer, method, stated)
+        return Outcome(self._block, self._remarks + stamps, bool(method))
+
+    def _method(self) -> str | None:
+        """The rule and the algorithm by which the block verifies."""
+        global _last_matched
+        signer, label = self._signer, _algorithm_label(self._block)
         algorithm = algorithms.named(label)
         if signer and certificates.public_key(signer) is None:
             label, algorithm = signer.public_key_algorithm_oid.dotted_string, None
         if algorithm is None:
             label = "KCDSA" if algorithms.is_kcdsa(label) else label
-            return self._failed("signature-unchecked", f"검사하지 않음({label})", algorithm=label)
-        if signer is None or not (value := _value(block)):
-            element = "Signature" if signer else "Certificate"
-            return self._failed("signature-unreadable", "검증할 수 없음", element=element)
-        for rule, chunks in readings:
-            if algorithm.matches(signer, value, algorithms.digests(chunks, algorithm)):
-                return self._verified(signer, f"{rule}, {algorithm.name}")
-        return self._failed("signature-unverified", "검증할 수 없음")
+            self._failed("signature-unchecked", algorithm=label)
+        elif signer is None or not (value := _value(self._block)):
+            self._failed("signature-unreadable", element="Signature" if signer else "Certificate")
+        else:
+            for reading in self._locked_values() if self._locks else self._object():
+                if algorithm.matches(signer, value, reading.chunks):
+                    if not self._locks:
+                        _last_matched = reading.rule, reading.variant
+                    return f"{reading.rule}, {algorithm.name}"
+            self._failed("signature-unverified")
+        return None
 
-    def _verified(self, signer: Certificate, method: str) -> Outcome:
+    def _object(self) -> Iterator[Reading]:
+        if (element := self._block.find("../{*}SignedObject")) is not None:
+            yield from self._signed.of_object(element, _last_matched)
+
+    def _locked_values(self) -> Iterator[Reading]:
+        others = self._block.findall("../{*}SignatureBlock") if self._locks else []
+        named = _attribute(self._block, "signsSignatureBlock")
+        for other in [one for one in others if _id(one) == named] or others:
+            yield from self._value_of(other)
+
+    def _value_of(self, block: Element) -> Iterator[Reading]:
+        if (signature := block.find("{*}Signature")) is not None:
+            yield from self._signed.of_value(signature, _value(block))
+
+    def _stamped_time(self) -> str | None:
+        """The standard does not say what a token stamps: the signature, or what that covers."""
+        time = None
+        for token in self._block.iter("{*}TimeStampToken"):
+            if token.text and token.text.strip():
+                from crosswalk.signatures import timestamps
+
+                own, options = self._value_of(self._block), self._context.options
+                readings = itertools.chain(own, self._locked_values(), self._object())
+                stamped = (one.chunks for one in readings)
+                stamp = timestamps.check(token.text, stamped, self._offered(), options)
+                self._context.note(stamp.code, token, block=self._label, **stamp.facts)
+                self._remarks.append(outcomes.remark(self._label, stamp.code, stamp.facts))
+                time = time or stamp.time
+        return time
+
+    def _offered(self) -> list[Certificate]:
+        texts = (one.text or "" for one in self._block.iterfind("{*}CertificateBlock//*"))
+        return [one for text in texts for one in certificates.parse(text.strip().encode())]
+
+    def _judge(self, signer: Certificate, method: str, stated: str) -> None:
         context = self._context
         context.note("signature-valid", block=self._label, method=method, **self._facts)
-        texts = (one.text or "" for one in self._block.iterfind("{*}CertificateBlock//*"))
-        offered = [one for text in texts for one in certificates.parse(text.encode())]
-        stated = _text(self._block, "{*}SignatureDate")
+        offered = self._offered() if context.options.trust else []
         found = list(standing.of_checked(signer, offered, stated, context.options))
         context.findings += [one for one in found if one not in context.findings]
-        trust = {"signature-trusted": "신뢰함", "signature-untrusted": "신뢰하지 않음"}
-        remark = f"검증됨({method}), 인증서 {trust.get(found[-1].code, '신뢰 여부 미확인')}"
-        return Outcome(self._block, self._remark(remark), verified=True)
+        facts = {"method": method, "signer": self._facts["signer"]}
+        self._remarks.append(outcomes.remark(self._label, found[-1].code, facts))
 
-    def _failed(self, code: str, remark: str, **details: str) -> Outcome:
+    def _failed(self, code: str, **details: str) -> None:
         self._context.note(code, self._block, block=self._label, **self._facts, **details)
-        return Outcome(self._block, self._remark(remark))
-
-    def _remark(self, outcome: str) -> str:
-        return f"{self._label} {outcome}, 서명자 {self._facts['signer']}"
+        self._remarks.append(outcomes.remark(self._label, code, self._facts | details))
 
 
 def _algorithm_label(block: Element) -> str:

@@ -1,4 +1,4 @@
-"""Checks a package's Signature.xml. Imported only for a package that has one."""
+"""What is said of a package's signature, and of the signatures of the source that it came from."""
 
 from __future__ import annotations
 
@@ -7,94 +7,85 @@ from collections.abc import Iterator
 from dataclasses import replace
 from urllib.parse import unquote
 
-from cryptography.x509 import Certificate
-
 from crosswalk.core import limits
-from crosswalk.core.findings import Finding, Problem, finding
+from crosswalk.core.findings import Finding, finding
 from crosswalk.core.item import Context
-from crosswalk.formats.neo3.containers import METADATA, Container, Entry, climbs_out, normal_path
-from crosswalk.formats.neo3.digests import Stored
-from crosswalk.formats.neo3.reader import CERTIFICATE, N, Package
-from crosswalk.io import xmlio
-from crosswalk.io.xmlio import Element
-from crosswalk.signatures import certificates, standing, xml_checking
-from crosswalk.signatures.xml_checking import Malformed, Verified
+from crosswalk.formats.neo3.containers import METADATA, Entry, climbs_out
+from crosswalk.formats.neo3.digests import Stored, is_digest
+from crosswalk.formats.neo3.links import link_payloads
+from crosswalk.formats.neo3.reader import CERTIFICATE, SIGNATURE, Neo3Item
+from crosswalk.io.xmlio import tag_of
+from crosswalk.signatures import outcomes
+
+_STRONG = re.compile(r"(?:SHA2?[-_ ]?(?:1|224|256|384|512))?", re.IGNORECASE)
 
 
-def check(entry: Entry, package: Package, context: Context) -> None:
-    found: list[Finding] = []
-    try:
-        data = Stored(entry, context).read(limits.METADATA_BYTES)
-        signatures = xml_checking.signatures_in(xmlio.parse(data, found.append, tidy=False))
-        if not signatures:
-            raise Malformed("it holds no XML Signature")
-        found += _Check(package, context).all_of(signatures)
-    except Malformed as error:
-        found.append(finding("signature-malformed", cause=error))
-    except Problem as problem:
-        found.append(finding("signature-malformed", cause=problem.text(context.options.lang)))
-    context.findings += (replace(one, file=entry.path) for one in found)
+def check_package(item: Neo3Item, context: Context) -> None:
+    outcomes.repeat(item.root, context, METADATA)
+    signature, certificate = map(item.package.container.find, (SIGNATURE, CERTIFICATE))
+    if signature:
+        from crosswalk.signatures import xml_findings
+
+        data = Stored(signature, context).read(limits.METADATA_BYTES)
+        beside = Stored(certificate, context).read(limits.METADATA_BYTES) if certificate else None
+        found = xml_findings.check(data, beside, _Signed(item), context.options)
+        context.findings += (replace(one, file=signature.path) for one in found)
+    elif certificate:
+        context.note("signature-removed")
+    elif context.options.trust:
+        context.note("signature-required")
+    elif context.options.check_signatures:
+        context.note("signature-absent")
 
 
-class _Check:
-    def __init__(self, package: Package, context: Context) -> None:
-        self._package, self._options = package, context.options
-        self._beside: list[Certificate] | None = None
-        """What Certification.cer holds, if the package has one."""
-        if entry := package.container.find(CERTIFICATE):
-            data = Stored(entry, context).read(certificates.LARGEST_FILE)
-            self._beside = certificates.parse(data)
-        self._signers: list[Certificate] = []
+def check(entry: Entry, package: object, context: Context) -> None:
+    from crosswalk.formats.neo3.reader import read
 
-    def all_of(self, signatures: list[Element]) -> Iterator[Finding]:
-        for signature in signatures:
-            yield from self._one(signature)
-        signers, beside = self._signers, self._beside
-        if signers and beside is not None and not any(one in beside for one in signers):
-            yield finding("signature-certificate-mismatch", signer=certificates.subject(signers[0]))
+    check_package(read(replace(context, findings=[])), context)
 
-    def _one(self, signature: Element) -> Iterator[Finding]:
-        inside, beside = xml_checking.certificates_in(signature), self._beside or []
-        if not (candidates := inside or beside):
-            yield finding("signature-certificate-missing")
+
+class _Signed:
+    def __init__(self, item: Neo3Item) -> None:
+        self._item, self._package = item, item.package
+
+    def find(self, uri: str) -> Entry | None:
+        """A reference is a path from the top of the package, and never a URL."""
+        if re.match(r"[A-Za-z][\w+.-]*:|//", uri) or climbs_out(unquote(uri).removeprefix("/")):
+            return None
+        return self._package.container.find(unquote(uri)) or self._package.container.find(uri)
+
+    def gaps(self, covered: set[str]) -> Iterator[Finding]:
+        """The manifest extends a signature to every file, and Metadata.xml to those it hashes."""
+        manifest = self._package.packaging_path
+        if not self._covers(covered, METADATA):
+            yield finding("signature-incomplete", name=METADATA)
+        if self._covers(covered, manifest):
             return
-        container = self._package.container
-        verified = xml_checking.verify(signature, candidates, lambda uri: _entry(container, uri))
-        if verified is None:
-            yield finding("signature-invalid", signer=certificates.subject(candidates[0]))
-            return
-        self._signers.append(verified.signer)
-        if faults := list(self._faults(verified)):
-            yield from faults
-            return
-        method = xml_checking.method_of(signature)
-        facts = certificates.facts(verified.signer)
-        yield finding("signature-valid", line=None, block="Signature.xml", method=method, **facts)
-        yield from standing.of_checked(verified.signer, inside + beside, self._time, self._options)
+        reached = covered | (self._hashed() if self._covers(covered, METADATA) else set())
+        left = [one for one in self._item.payloads.values() if one.path not in reached]
+        if names := [one.path for one in left if one.content]:
+            yield finding("signature-incomplete", name=", ".join([manifest, *names]))
+        elif self._covers(covered, METADATA):
+            outside = [manifest, *self._package.schemas, *(one.path for one in left)]
+            names = [one for one in dict.fromkeys(outside) if one not in reached]
+            yield finding("signature-partial", names=", ".join(names))
 
-    def _faults(self, verified: Verified) -> Iterator[Finding]:
-        for name in verified.changed:
-            signer = certificates.subject(verified.signer)
-            yield finding("signature-broken", name=name, signer=signer)
-        for name in verified.absent:
-            yield finding("signature-reference-outside", name=name)
-        for name in (METADATA, self._package.packaging_path):
-            entry = self._package.container.find(name)  # the very file that was read
-            if entry is None or entry.path not in verified.intact + verified.changed:
-                yield finding("signature-incomplete", name=name)
+    def time(self, covered: set[str]) -> str:
+        """When the manifest says that the certificate was put in, or Metadata.xml written."""
+        entries = filter(None, map(self._package.container.find, (CERTIFICATE, METADATA)))
+        dates = filter(None, (self._package.dates.get(one.path) for one in entries))
+        return next(dates, "") if self._covers(covered, self._package.packaging_path) else ""
 
-    @property
-    def _time(self) -> str:
-        """When the manifest says that Metadata.xml was written. The signature covers that."""
-        packaging = self._package.packaging
-        for listed in () if packaging is None else packaging.iter(N + "ManifestItem"):
-            if normal_path(listed.findtext(N + "Path") or "") == METADATA:
-                return listed.get("CreateDateTime", "")
-        return ""
+    def _covers(self, covered: set[str], name: str) -> bool:
+        entry = self._package.container.find(name)  # the very file that was read
+        return entry is not None and entry.path in covered
 
-
-def _entry(container: Container, uri: str) -> Entry | None:
-    """A reference is a path from the top of the package, and never a URL."""
-    if re.match(r"[A-Za-z][\w+.-]*:|//", uri) or climbs_out(unquote(uri).removeprefix("/")):
-        return None
-    return container.find(unquote(uri)) or container.find(uri)
+    def _hashed(self) -> set[str]:
+        """The files whose digests stand in Metadata.xml. The audit holds them to those."""
+        link_payloads(self._item)
+        return {
+            self._item.payloads[key].path
+            for element, key in self._item.links.items()
+            for digest in element.findall(tag_of(element).removesuffix("Item") + "HashValue")[:1]
+            if is_digest(digest.text or "") and _STRONG.fullmatch(digest.get("HashAlgorithm", ""))
+        }
