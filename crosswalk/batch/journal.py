@@ -43,6 +43,12 @@ CREATE INDEX outputs_of_item ON outputs (item);
 PRAGMA user_version = {VERSION};
 COMMIT;
 """
+# Journals without this table have the same version: they only know of no editions.
+_EDITIONS = """
+CREATE TABLE IF NOT EXISTS editions (
+    identity TEXT, item INTEGER, edition TEXT, PRIMARY KEY (identity, item)
+) WITHOUT ROWID;
+"""
 _ITEM = "SELECT id, path, wanted, name, run FROM items WHERE target = ? AND "
 _RESULT = "stamp, options, source, format, text, fragment"
 _PAGE = 500
@@ -98,6 +104,7 @@ class Journal:
             self._database.executescript(_SCHEMA)
         elif version != VERSION:
             raise UsageError(finding("version-unknown", file=path, what=path.name, version=version))
+        self._database.executescript(_EDITIONS)
         self.run = self._insert("runs VALUES (NULL, ?)", datetime.now().isoformat())
         (first,) = self._sql("SELECT started FROM runs ORDER BY id LIMIT 1").fetchone()
         self.started = datetime.fromisoformat(first)
@@ -130,6 +137,15 @@ class Journal:
 
     def meet(self, item: int) -> None:
         self._sql("UPDATE items SET run = ? WHERE id = ?", (self.run, item))
+
+    def rivals(self, item: int, identity: str, edition: str) -> list[tuple[int, bytes, str]]:
+        """Note an item's edition, and return the id, path and edition of earlier runs' others."""
+        self._sql("INSERT OR REPLACE INTO editions VALUES (?, ?, ?)", (identity, item, edition))
+        return self._sql(
+            "SELECT id, path, edition FROM editions JOIN items ON id = item"
+            " WHERE identity = ? AND +target = ? AND run < ?",
+            (identity, self._target, self.run),
+        ).fetchall()
 
     def shared_owner(self, *, all_targets: bool) -> int:
         """The owner of what belongs to no one item: a target's catalog, or the folder's reports."""

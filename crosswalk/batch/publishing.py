@@ -17,6 +17,7 @@ from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import Found
 from crosswalk.core.results import Result
 from crosswalk.core.settings import Options
+from crosswalk.io.names import readable
 from crosswalk.report import jsonl
 
 _ONE_RUN_ONLY = ("output-altered", "output-outdated")
@@ -37,12 +38,28 @@ class Publisher:
     def admit(self, found: Found) -> Found | Result:
         """The item under the name that its outputs will have, or its result if it is done."""
         item, name = self._register.enter(found)
+        if found.identity and (later := self._later_edition(item, found)):
+            notes = [finding("edition-outdated", name=later), *self._withdraw(item)]
+            return Result(found.source, "skipped", found.format, findings=notes)
         earlier = self._journal.earlier(item)
         unchanged = earlier and earlier.stamp == found.stamp
         if earlier and unchanged and self._holds(earlier) and self.folder.intact(item):
             return _repeated(earlier.result, found.source)
         self._items[name] = item
         return found if name == found.name else replace(found, name=name)
+
+    def _later_edition(self, item: int, found: Found) -> str:
+        """The source of one that an earlier run had. The outputs of older ones go."""
+        for rival, path, edition in self._journal.rivals(item, found.identity, found.edition):
+            if edition > found.edition and os.fsdecode(path) != found.real and exists(path):
+                return readable(os.fsdecode(path))
+            if edition < found.edition:
+                self._withdraw(rival)
+        return ""
+
+    def _withdraw(self, item: int) -> list[Finding]:
+        self._journal.forget_result(item)
+        return self._retired(item, keep=self._archival)
 
     def _holds(self, earlier: Earlier) -> bool:
         """Allowing more changes no finished item. Allowing less, those that had such a finding."""
@@ -57,8 +74,7 @@ class Publisher:
         """What earlier runs made of the part of a file that cannot be read now is outdated."""
         notes = []
         for item in self._journal.unmet(found.real):
-            self._journal.forget_result(item)
-            notes += self._retired(item, keep=self._archival)
+            notes += self._withdraw(item)
             del notes[_MOST_NOTES:]
         return notes
 

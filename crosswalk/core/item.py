@@ -47,6 +47,10 @@ class Found:
     """Other files whose change makes a finished item stale, such as attachments."""
     fragment: str | None = None
     """The item's fragment for `Format.review`, where that is needed even if it cannot be read."""
+    identity: str = ""
+    """What the record is known by in every source, where it may come again: its OAI identifier."""
+    edition: str = ""
+    """Of the items with one identity, the one whose edition sorts last counts."""
 
     # The search fills in the rest.
     real: str = ""

@@ -10,6 +10,7 @@ from crosswalk.core.index import Index
 from crosswalk.core.item import Context, Found, Item, Payload
 from crosswalk.core.results import Result
 from crosswalk.core.settings import Options
+from crosswalk.formats.restrictions import Access
 from crosswalk.io import xmlio
 from crosswalk.io.output import Output
 from crosswalk.io.xmlio import Element
@@ -25,6 +26,8 @@ class Origin(NamedTuple):
     """SHA-256 of the source file. Empty for a package that holds only its values."""
     files: tuple[tuple[str, str], ...] = ()
     """The name and SHA-512 of each file that came with it."""
+    values: tuple[tuple[str, int], ...] = ()
+    """Where bytes cannot be compared: each value's checksum, with its path if that is known."""
 
 
 class Writer:
@@ -55,6 +58,8 @@ class Format:
 
     archival = False
     """Archival formats hold payloads and restricted records. All others are public catalogs."""
+    access: Access | None = None
+    """What its restrictions are, in and out. Without it, they are what its table writes in NEO3."""
     writable = True
     """False for a format that is only read."""
     signable = False

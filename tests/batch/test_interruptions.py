@@ -35,7 +35,7 @@ def hook(event, arguments):
             os._exit(9)
 
 sys.addaudithook(hook)
-crosswalk.restore(source, out, jobs=1, allow=["payload-empty"])
+crosswalk.restore(source, out, jobs=1, container="dir")
 """
 
 
@@ -47,7 +47,7 @@ def test_a_kill_at_each_step_of_replacing_outputs(tmp_path, source, out):
         status, _ = finish(start("-c", KILLED, out, back, str(step), command=[sys.executable]))
         for name in written(back):
             assert (back / name).read_bytes() == (source / name).read_bytes()
-        summary = crosswalk.restore(out, back, jobs=1, allow=["payload-empty"])
+        summary = crosswalk.restore(out, back, jobs=1, container="dir")
         assert summary.ok and len(report(back)) == 2
         assert written(back) == ["a.neo", "b.neo"]
         assert not scraps(back) and not set_aside(back)
