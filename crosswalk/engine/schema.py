@@ -14,11 +14,13 @@ from typing import Any, NamedTuple
 from lxml import etree
 
 from crosswalk.core.findings import Problem, UsageError, finding
-from crosswalk.core.resources import Library
+from crosswalk.core.resources import DATA, Library
 from crosswalk.engine.model import Content, Decl, Model
 from crosswalk.io import xmlio
 from crosswalk.io.xmlio import Element, local_name, tag_of
 
+XS = "{http://www.w3.org/2001/XMLSchema}"
+XML_SCHEMA = DATA / "schemas" / "xml" / "xml.xsd"
 _MOST_FAULTS = 100
 
 
@@ -29,8 +31,11 @@ class Fault(NamedTuple):
 
 
 class Schema:
+    variant = ""
+    """Set by a subclass that changes the `document`."""
+
     def __init__(self, library: Library, path: Path) -> None:
-        self._library = library
+        self.library = library
         self.path = path
 
     @functools.cached_property
@@ -38,13 +43,13 @@ class Schema:
         def build() -> Model:
             from crosswalk.engine.xsd import read_model
 
-            return read_model(self.path, self._document())
+            return read_model(self.path, self.document())
 
-        library = self._library
+        library = self.library
         if library.mappings or library.schemas:  # an edit of a table leaves the models cached
             own = library.schemas and self.path.is_relative_to(library.schemas)
             library = Library.open(schemas=library.schemas if own else None)
-        return library.cached(f"model {self.path}", build)
+        return library.cached(f"model {self.path} {self.variant}", build)
 
     def accepts(self, root: Element) -> bool:
         return self._validator.validate(root)
@@ -81,13 +86,13 @@ class Schema:
     def _validator(self) -> etree.XMLSchema:
         parser = etree.XMLParser(resolve_entities=False, no_network=True)
         parser.resolvers.add(_Beside(self.path.parent))
-        text = etree.tostring(self._document())
+        text = etree.tostring(with_xml_located(self.document()))
         try:
             return etree.XMLSchema(etree.fromstring(text, parser, base_url=self.path.as_uri()))
         except etree.XMLSchemaParseError as error:
             raise UsageError(finding("schema-unreadable", file=self.path, cause=error)) from None
 
-    def _document(self) -> Element:
+    def document(self) -> Element:
         try:
             return xmlio.parse(self.path.read_bytes(), lambda _: None)
         except OSError as error:
@@ -101,8 +106,18 @@ def load_schema(library: Library, name: str) -> Schema:
     return Schema(library, library.schema(name))
 
 
+def with_xml_located(schema: Element) -> Element:
+    """An import of XML's own namespace need name no file, but libxml2 wants one."""
+    for one in schema.iterfind(f"{XS}import[@namespace='http://www.w3.org/XML/1998/namespace']"):
+        one.set("schemaLocation", one.get("schemaLocation", "http://www.w3.org/2001/xml.xsd"))
+    return schema
+
+
 class _Beside(etree.Resolver):
-    """A schema imported from the web is looked for beside the one that imports it."""
+    """A schema imported from the web is looked for beside the one that imports it.
+
+    `xml.xsd` need not be there.
+    """
 
     def __init__(self, folder: Path) -> None:
         super().__init__()
@@ -112,6 +127,8 @@ class _Beside(etree.Resolver):
         if not url or not re.match("(?i)(https?|ftp):", url):
             return None
         twin = self._folder / url.rpartition("/")[2]
+        if not twin.is_file() and twin.name == XML_SCHEMA.name:
+            return self.resolve_string(XML_SCHEMA.read_bytes(), context)
         if not twin.is_file():
             return self.resolve_string("", context)
         return self.resolve_filename(os.fspath(twin), context)

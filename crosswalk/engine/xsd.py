@@ -75,6 +75,8 @@ class _Builder:
     def element(self, element: Any, required: bool, repeats: bool) -> Decl:
         declared = element if element.ref is None else element.ref
         notes = {**_notes(declared), **_notes(element)}
+        if inferred := _notes(element.type).get("inferred"):
+            notes.setdefault("inferred", inferred)
         label = notes.pop("label", "")
         if (attribute := element.attributes.get(LABEL)) is not None:
             label = attribute.fixed or attribute.default or label
