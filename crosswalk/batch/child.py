@@ -80,7 +80,7 @@ class Child:
 _early: dict[str, Child] = {}
 
 
-def start_early(verb_module: str) -> None:
+def hire_early(verb_module: str) -> None:
     """Let the first worker of a command warm up while the command line is still being loaded."""
     with contextlib.suppress(OSError):  # the run tries again, and says what is wrong
         _early[verb_module] = Child(verb_module)

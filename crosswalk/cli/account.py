@@ -18,13 +18,17 @@ _NOTHING: tuple[tuple[Level, str], ...] = ("warning", "no-items"), ("info", "pas
 
 class Account:
     def __init__(self, command: str, console: Console) -> None:
+        from crosswalk.signatures import NOT_VERIFIED  # not before a run, since it loads lxml
+
+        self._not_verified = NOT_VERIFIED
         self.command = command
         self.console = console
         self._levels: Counter[Level] = Counter()
         self._causes: Counter[tuple[Level, str]] = Counter()
-        self._unprinted = 0
+        self._unprinted = self._unverified = 0
 
     def add(self, result: Result) -> None:
+        self._unverified += any(one.code in self._not_verified for one in result.findings)
         for one in result.findings:
             self._levels[one.level] += 1
             self._causes[one.level, one.code] += 1
@@ -42,6 +46,8 @@ class Account:
         console.say("summary.items", count=len(summary), outcomes=self._outcomes(summary))
         if passed_over := self._causes["info", "passed-over"]:
             console.say("summary.passed-over", count=passed_over)
+        if self._unverified:
+            console.say("summary.unverified", count=self._unverified)
         for level in ("error", "warning"):
             if causes := self._commonest(level):
                 listed = ", ".join(f"{code} {count:,}" for code, count in causes)
@@ -54,6 +60,8 @@ class Account:
         self.console.say(f"interrupted.{self.command}")
 
     def _prints(self, one: Finding) -> bool:
+        if one.code == "change-planned":
+            return True
         if self.command == "validate":
             return one.level != "info" or one.code.startswith(("signature-", "passed-over"))
         return self._levels[one.level] <= _PRINTED[one.level]

@@ -1,14 +1,15 @@
 """The options that several commands share. Their help stands in messages/texts/."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Unpack
+from typing import TYPE_CHECKING, Annotated, Literal, Unpack
 
 from typer import Argument, Option
 
-from crosswalk.api import Keywords, options_from
-from crosswalk.batch.preflight import check_options
 from crosswalk.core.findings import Language
-from crosswalk.core.settings import Options
+from crosswalk.core.keywords import Keywords
+
+if TYPE_CHECKING:
+    from crosswalk.core.settings import Options
 
 Inputs = Annotated[list[Path], Argument(metavar="INPUT", readable=False)]
 Folder = Annotated[Path, Option("-o", "--output", metavar="DIR")]
@@ -20,12 +21,12 @@ Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS")]
 Container = Annotated[Literal["zip", "dir"], Option("--container")]
 Settings = Annotated[Path | None, Option("--settings", metavar="FILE")]
 Mappings = Annotated[Path | None, Option("--mappings", metavar="DIR")]
-Schemas = Annotated[Path | None, Option("--schemas", metavar="DIR")]
+Schemas = Annotated[Path | None, Option("--schemas", metavar="DIR|PACKAGE")]
 Strict = Annotated[bool, Option("--strict")]
 Allow = Annotated[list[str] | None, Option("--allow", metavar="CODE")]
 IncludeRestricted = Annotated[bool, Option("--include-restricted")]
-SignKey = Annotated[Path | None, Option("--sign-key", metavar="PEM")]
-SignCert = Annotated[Path | None, Option("--sign-cert", metavar="PEM")]
+SignKey = Annotated[Path | None, Option("--sign-key", metavar="FILE")]
+SignCert = Annotated[Path | None, Option("--sign-cert", metavar="FILE")]
 Trust = Annotated[list[Path] | None, Option("--trust", metavar="FILE")]
 LockKey = Annotated[Path | None, Option("--lock-key", metavar="FILE")]
 LockCert = Annotated[Path | None, Option("--lock-cert", metavar="FILE")]
@@ -39,8 +40,7 @@ Receipts = Annotated[Path | None, Option("--receipts", metavar="DIR")]
 Lang = Annotated[Language, Option("--lang", show_default=False)]
 
 
-def checked(**keywords: Unpack[Keywords]) -> Options:
-    """The options of a command that is no run, refused for the same faults as a run's."""
-    options = options_from(keywords)
-    check_options(options)
-    return options
+def checked(**keywords: Unpack[Keywords]) -> "Options":
+    from crosswalk.verbs.launch import checked_options
+
+    return checked_options(keywords)

@@ -15,7 +15,7 @@ from crosswalk.cli import options as o
 from crosswalk.cli.account import Account
 from crosswalk.cli.console import Console
 from crosswalk.cli.progress import progress_line
-from crosswalk.core.findings import Language, UsageError
+from crosswalk.core.findings import Language
 from crosswalk.core.results import Result, Summary
 from crosswalk.core.texts import text, visible
 
@@ -84,8 +84,9 @@ def restore(
 
 def _run(work: Callable[..., Summary], **given: Any) -> None:
     account = Account(work.__name__, Console(given["lang"]))
-    if given.get("sign_key") and given.get("sign_cert"):
-        given["key_password"] = _password(given["sign_key"], given["sign_cert"], given["lang"])
+    for key, name in (("sign_key", "key_password"), ("lock_key", "lock_password")):
+        if given.get(key):
+            given[name] = _password(name, given[key], given.get("key_password"), given["lang"])
     try:
         with progress_line(account.console) as advance:
 
@@ -101,18 +102,12 @@ def _run(work: Callable[..., Summary], **given: Any) -> None:
     raise typer.Exit(0 if summary.ok else 1)
 
 
-def _password(key: Path, certificate: Path, lang: Language) -> str | None:
-    """From the environment, or else asked for on a terminal if the key turns out to need one."""
-    password = os.environ.get("CROSSWALK_KEY_PASSWORD")
-    if password or not (sys.stdin and sys.stdin.isatty()):
-        return password
-    from crosswalk.signatures.keys import load_signer
+def _password(name: str, key: Path, known: str | None, lang: Language) -> str | None:
+    """From the environment, or else asked for on a terminal if `known` does not open the key."""
+    from crosswalk.signatures.keys import opens
 
-    try:
-        load_signer(key, certificate, None)
-    except UsageError as error:
-        if error.finding.code != "signature-password-missing":
-            raise
+    password = os.environ.get(f"CROSSWALK_{name.upper()}")
+    if not password and sys.stdin and sys.stdin.isatty() and not opens(key, known):
         with contextlib.suppress(EOFError):  # the run then says that the password is missing
             password = getpass(visible(text(lang, "password", file=key)) + ": ")
     return password

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, cast
 
+from crosswalk.core.particles import filled
+
 Level = Literal["error", "warning", "info"]
 Language = Literal["en", "ko"]
 
@@ -28,6 +30,12 @@ def catalogue() -> dict[str, dict[str, str]]:
     return {row["code"]: row for row in messages("findings")}
 
 
+class _Details(dict[str, str]):
+    def __missing__(self, name: str) -> str:
+        """A finding that an earlier version stored may lack what today's text asks for."""
+        return "-"
+
+
 @dataclass(frozen=True)
 class Finding:
     """Something that a person should know about one item."""
@@ -41,7 +49,7 @@ class Finding:
     path: str = ""
 
     def text(self, lang: Language) -> str:
-        return catalogue()[self.code][lang].format_map(self.details)
+        return filled(catalogue()[self.code][lang], _Details(self.details))
 
     @property
     def message(self) -> str:

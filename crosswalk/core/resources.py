@@ -86,7 +86,7 @@ class Library:
     def cached(self, name: str, build: Callable[[], T]) -> T:
         """What `build` returns, kept on disk so that later runs and other workers start at once."""
         key = f"{self.fingerprint} {name}".encode(errors="surrogatepass")  # it may hold a path
-        path = _cache_folder() / hashlib.sha256(key).hexdigest()[:32]
+        path = cache_folder() / hashlib.sha256(key).hexdigest()[:32]
         with contextlib.suppress(Exception):  # a missing or damaged entry is simply built again
             return cast(T, pickle.loads(path.read_bytes()))
         value = build()
@@ -106,7 +106,10 @@ def _is_data(path: Path) -> bool:
     return path.is_file() and not path.name.startswith(("~$", "."))
 
 
-def _cache_folder() -> Path:
+def cache_folder() -> Path:
     if chosen := os.environ.get("CROSSWALK_CACHE"):
         return Path(chosen)
     return user_cache_path("crosswalk", appauthor=False)
+
+
+_cache_folder = cache_folder

@@ -9,6 +9,7 @@ import re
 import sys
 
 from crosswalk.core.findings import Finding, Language, messages
+from crosswalk.core.particles import filled
 from crosswalk.io.names import readable
 
 _INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -20,7 +21,7 @@ def table() -> dict[str, dict[str, str]]:
 
 
 def text(lang: Language, key: str, /, **details: object) -> str:
-    return table()[key][lang].format_map(details)
+    return filled(table()[key][lang], details)
 
 
 def place_of(lang: Language, one: Finding, source: str) -> str:

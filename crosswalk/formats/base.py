@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from crosswalk.core.index import Index
 from crosswalk.core.item import Context, Found, Item, Payload
@@ -28,6 +28,22 @@ class Origin(NamedTuple):
     """The name and SHA-512 of each file that came with it."""
     values: tuple[tuple[str, int], ...] = ()
     """Where bytes cannot be compared: each value's checksum, with its path if that is known."""
+
+
+class Amendment(Protocol):
+    """A package that is being changed: what may change in it, and how it keeps its history."""
+
+    identifier: str
+
+    def is_fixed(self, path: Sequence[str]) -> bool: ...
+
+    def spelt(self, name: str, value: str) -> str | None: ...
+
+    def implied(self, name: str, value: str) -> Sequence[str]: ...
+
+    def kind(self, path: Sequence[str]) -> str: ...
+
+    def record(self, events: Iterable[tuple[str, str, Sequence[tuple[str, str]]]]) -> None: ...
 
 
 class Writer:
@@ -142,6 +158,15 @@ class Format:
     def carried_schemas(self, item: Item) -> Mapping[str, Payload]:
         """The XSD files that came with an item, by their names."""
         return {}
+
+    def label(self, item: Item) -> tuple[str, str]:
+        """The record's identifier and title, as far as it states them."""
+        root = item.root
+        return root.findtext("{*}identifier", ""), root.findtext("{*}title", "")
+
+    def amendment(self, item: Item, context: Context) -> Amendment | None:
+        """The means to change an item, if the format can tell of changes."""
+        return None
 
     def annotate(self, item: Item) -> None:
         """Before a table reads an item: link its payloads, and add `cw:` attributes."""

@@ -58,7 +58,7 @@ def test_a_finding_names_source_level_code_cause_and_place(cli, cut):
     assert "Errors: 1 (payload-size-mismatch 1)" in ran.out
     allowed = cli("validate", cut, "-j", 1, "--allow", "payload-size-mismatch", "--lang", "ko")
     assert allowed.status == 0
-    assert "warning payload-size-mismatch: 보수 계획.txt은(는) 142바이트" in allowed.out
+    assert "warning payload-size-mismatch: 보수 계획.txt는 142바이트" in allowed.out
 
 
 @pytest.mark.parametrize(
