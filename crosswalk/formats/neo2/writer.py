@@ -45,13 +45,11 @@ class Neo2Writer(Writer):
             self.context.note("unsigned")
             return
         from crosswalk.formats.neo2.signing import Signing
-        from crosswalk.signatures.standing import of_made
 
-        signing = Signing(signer)
+        signing = Signing(signer, self.context)
         file.writelines(signing.watch(text.signed_object()))
         signing.add_blocks(item.root)
         item.beside = [("", SCHEMA, item.root)]  # to be validated again, now with its blocks
-        self.context.findings += of_made(signer)
 
     def _filled(self, item: Item) -> dict[Element, Payload]:
         """The elements that hold a payload. A link stays only while it leads to the same bytes."""

@@ -10,7 +10,7 @@ from crosswalk.core.item import Context, Found, Item, Payload
 from crosswalk.core.paths import Paths
 from crosswalk.formats.base import Format
 from crosswalk.formats.neo2.record import Restoration
-from crosswalk.formats.neo3 import history, reader
+from crosswalk.formats.neo3 import history, reader, signature
 from crosswalk.formats.neo3.audit import audit
 from crosswalk.formats.neo3.containers import METADATA
 from crosswalk.formats.neo3.links import group_files, link_payloads
@@ -44,21 +44,12 @@ class Neo3(Format):
     def audit(self, item: Item, context: Context) -> None:
         assert isinstance(item, reader.Neo3Item)
         audit(item, context)
-        self.check_signatures(item, context)
+        signature.check_package(item, context)
 
     def check_signatures(self, item: Item, context: Context) -> None:
         assert isinstance(item, reader.Neo3Item)
-        package = item.package
-        if entry := package.container.find(reader.SIGNATURE):
-            from crosswalk.formats.neo3.signature import check
-
-            check(entry, package, context)
-        elif package.container.find(reader.CERTIFICATE):
-            context.note("signature-removed")
-        elif context.options.trust:
-            context.note("signature-required")
-        elif context.options.check_signatures:
-            context.note("signature-absent")
+        if context.options.check_signatures or context.options.trust:
+            signature.check_package(item, context)
 
     def annotate(self, item: Item) -> None:
         link_payloads(item)
