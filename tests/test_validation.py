@@ -54,6 +54,12 @@ def resealed(files, old, new):
         (changed(">기안자<", ">작성자<"), "code-unlisted", "valid"),
         (changed(">기록물건<", ">기록물철<"), "object-type-mismatch", "valid"),
         (changed("2020-03-09T", "2020-13-09T"), "date-implausible", "valid"),
+        (changed("2020-03-09T", "2019-02-29T"), "date-implausible", "valid"),
+        (changed("2020-03-09T10", "2020-03-09T25"), "date-implausible", "valid"),
+        (changed("2020-03-10T16:40:12", "20200310166012"), "date-implausible", "valid"),
+        (changed("2020-12-31T", "1999-12-31T", FOLDER), "dates-reversed", "valid"),
+        (changed("(<MainTitle[^>]*>)[^<]*", r"\1 "), "value-empty", "failed"),
+        (changed("(?<=<ExternalAccessControl>)공개", ""), "value-empty", "failed"),
     ],
     ids=lambda value: value if len(value) < 30 else "",
 )
@@ -89,6 +95,7 @@ FAULTS = {
     "identifier-repeated": lambda f: resealed(f, "<RelationCon.*</RelationCon>", r"\g<0>\g<0>"),
     "content-unlisted": lambda f: resealed(f, ">content-2-1<", ">content-9<"),
     "reason-missing": lambda f: resealed(f, ">공개<", ">비공개<"),
+    "value-empty": lambda f: resealed(f, "(?<=<MainTitle>)[^<]*", ""),
     "schema-violation": lambda f: resealed(f, "2020-03-09T10:05:00", "어제"),
     "payload-size-mismatch": lambda f: resealed(f, "(<ContentSize[^>]*>)", r"\g<1>1"),
 }
