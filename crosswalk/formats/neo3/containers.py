@@ -15,17 +15,16 @@ from functools import partial
 from pathlib import Path
 
 from crosswalk.core import limits
-from crosswalk.core.findings import Problem, finding
+from crosswalk.core.findings import Language, Problem, finding
 from crosswalk.core.item import CHUNK, file_chunks
 from crosswalk.formats.neo3.zipping import stored_chunks
-from crosswalk.io.decoding import choose_codec
+from crosswalk.io.archives import entry_name, zip_fault
 from crosswalk.io.names import fold, readable
 from crosswalk.io.xmlio import too_large
 
 METADATA = "Metadata.xml"
 STRAY = re.compile(r"(?i)(?:.*/)?(?:thumbs\.db|ehthumbs\.db|desktop\.ini|\.ds_store|\._[^/]*)")
 """What Windows and macOS leave in a folder that someone looks into."""
-_UTF8_NAME = 0x800
 _ENCRYPTED = 0x1
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
@@ -76,7 +75,7 @@ def climbs_out(name: str) -> bool:
     return bool(re.search(r"^[/\\]|^[A-Za-z]:|(^|[/\\])\.\.[. ]*([/\\]|$)|\0", name))
 
 
-def open_container(path: Path, closing: ExitStack) -> Container:
+def open_container(path: Path, closing: ExitStack, lang: Language = "en") -> Container:
     """A Metadata.xml that is named on its own stands for a package with nothing else in it."""
     container = Container()
     if path.is_dir():
@@ -84,8 +83,8 @@ def open_container(path: Path, closing: ExitStack) -> Container:
     elif is_zip(path):
         try:
             _add_zip(container, path, closing)
-        except _ZIP_ERRORS as error:
-            raise Problem(finding("zip-damaged", cause=error)) from None
+        except _ZIP_ERRORS:
+            raise Problem(finding("zip-damaged", cause=zip_fault(path).text(lang))) from None
     else:
         container.add(METADATA, path.stat().st_size, partial(file_chunks, path))
     return container
@@ -125,7 +124,7 @@ def _add_zip(container: Container, path: Path, closing: ExitStack) -> None:
     room = max(limits.INFLATED_BYTES, limits.INFLATION * path.stat().st_size)
     if sum(info.file_size for info in infos) > room:
         raise too_large("bytes unpacked from this ZIP", room)
-    names = [_entry_name(info) for info in infos]
+    names = [entry_name(info) for info in infos]
     wrapper = _wrapper(names)
     container.first = infos[0] if infos else None
     for info, name in zip(infos, names, strict=True):
@@ -144,14 +143,6 @@ def _inflated(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Iterator[bytes
     with archive.open(info) as stream:
         while chunk := stream.read(CHUNK):
             yield chunk
-
-
-def _entry_name(info: zipfile.ZipInfo) -> str:
-    name = info.orig_filename
-    if not info.flag_bits & _UTF8_NAME:
-        raw = name.encode("cp437")
-        name = raw.decode(choose_codec(raw, "cp949"), "replace")
-    return name.replace("\\", "/")
 
 
 def _wrapper(names: list[str]) -> str:

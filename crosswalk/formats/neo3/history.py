@@ -42,7 +42,9 @@ def add_event(
     if metadata is None:
         return  # the package is invalid, and so is never written
     settings = {"operator.name": "Crosswalk", **context.options.settings}
-    lines = [description, *(f"변경요소: {name} / 이전값: {old or '없음'}" for name, old in changes)]
+    lines = [description]
+    for name, old in changes:  # as the tables write a ChangedElementCon
+        lines += [f"변경요소: {name}", "이전값: " + "\n  ".join((old or "없음").splitlines())]
     agent = _new("StakeHolder", {"StakeHolderType": "관리행위자"})
     if context.is_valid(SCHEMA, item.root):
         for part, keys in _OPERATOR.items():

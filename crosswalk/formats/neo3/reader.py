@@ -6,9 +6,9 @@ import re
 from dataclasses import dataclass, field, replace
 
 from crosswalk.core import limits
+from crosswalk.core.dates import as_date_time
 from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import Context, Item, Payload
-from crosswalk.formats.dates import as_date_time
 from crosswalk.formats.neo3.containers import METADATA, Container, climbs_out, open_container
 from crosswalk.formats.neo3.digests import Stored
 from crosswalk.io import xmlio
@@ -55,7 +55,7 @@ class Neo3Item(Item):
 
 
 def read(context: Context) -> Neo3Item:
-    package = Package(open_container(context.found.path, context.closing))
+    package = Package(open_container(context.found.path, context.closing, context.options.lang))
     if (metadata := package.container.find(METADATA)) is None:
         raise Problem(finding("metadata-missing"))
     root = document(Stored(metadata, context), context)

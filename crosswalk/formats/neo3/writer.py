@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING
 from markupsafe import escape
 
 from crosswalk.core import limits
+from crosswalk.core.dates import as_date_time
 from crosswalk.core.item import Context, Item
 from crosswalk.core.resources import Library
 from crosswalk.formats.base import Writer
-from crosswalk.formats.dates import as_date_time
 from crosswalk.formats.neo3.containers import METADATA
 from crosswalk.formats.neo3.digests import Stored
 from crosswalk.formats.neo3.history import add_event
