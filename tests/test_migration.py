@@ -150,8 +150,6 @@ def test_only_what_neo3_has_no_element_for_is_carried(package):
         "NEOFormatDescription",
         "Version",
         "@NEOVersion",
-        "ChangedElementName",
-        "ChangedElementValue",
         "FileEncoding",
         "RenderingKeywords",
         "@DocumentDataID",
@@ -191,11 +189,11 @@ def test_a_components_relation_is_kept_with_the_record(tmp_path):
     assert root.findtext(f".//RelationCon[RelationID='{reference}']/RelationType") == "사본"
 
 
-def test_a_file_keeps_its_place_and_carries_its_classification(tmp_path):
+def test_a_file_keeps_its_place_and_describes_its_classification(tmp_path):
     root = metadata(migrated(tmp_path, FOLDER))
     assert root.findtext(".//File/FileMetadata/PreservationPlace") == "기록관"
     assert root.findtext(".//DateTimeClosed") == "2020-12-31T23:59:59"
-    assert "숲길 관리" in carried(root).values()
+    assert any("\n분류명: 숲길 관리\n" in text for text in texts(root, ".//Description"))
 
 
 def test_of_a_modified_package_the_current_revision_is_mapped(tmp_path):

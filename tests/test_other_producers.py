@@ -1,6 +1,9 @@
 """NEO2 and NEO3 as others write them, where the standards allow more than our own way."""
 
 import base64
+import struct
+import zipfile
+import zlib
 
 import pytest
 
@@ -11,11 +14,16 @@ from tests.support import (
     convert_one,
     converted,
     entries,
+    metadata,
     validate_one,
     write_zip,
 )
 from tests.support.neo2 import MODIFIED, RECORD, changed, encoding, saved, with_encodings
 from tests.test_validation import resealed
+
+
+def texts(root, name):
+    return [one.text for one in root.iter(name)]
 
 
 def payloads(package):
@@ -76,3 +84,31 @@ def test_the_folders_of_figure_2_hold_one_component(copy, tmp_path):
     back = converted(write_zip(tmp_path / "theirs.neo3", files), "neo2", tmp_path / "o")
     (component,) = bare(back.read_bytes()).iter("Component")
     assert [one.text for one in component.iter("SourceFileIdentifier")] == ["본문.hwp", copy]
+
+
+@pytest.mark.parametrize(
+    ("names", "original"),
+    [
+        (["본문.pdf", "본문.hwp"], "본문.hwp"),
+        (["본문.hwp", "본문.pdf"], "본문.hwp"),
+        (["본문.pdf", "본문.txt"], "본문.pdf"),
+    ],
+)
+def test_the_component_points_at_the_original_wherever_it_stands(names, original, tmp_path):
+    encodings = (encoding(name, name.encode()).replace(">hwp<", f">{name[-3:]}<") for name in names)
+    package = converted(saved(tmp_path, with_encodings(*encodings)), "neo3", tmp_path / "o")
+    assert texts(metadata(package), "ComponentPath") == [f"content/1/{original}"]
+    back = bare(converted(package, "neo2", tmp_path / "back").read_bytes())
+    assert texts(back, "SourceFileIdentifier") == names
+
+
+def test_a_name_in_the_unicode_path_field_is_read(tmp_path):
+    files = entries(converted(saved(tmp_path, RECORD), "neo3", tmp_path / "ours"))
+    packed = {}
+    for number, (name, data) in enumerate(files.items()):
+        info = zipfile.ZipInfo(name if name.isascii() else f"content/_{number}")
+        field = struct.pack("<BL", 1, zlib.crc32(info.filename.encode())) + name.encode()
+        info.extra = b"" if name.isascii() else struct.pack("<2H", 0x7075, len(field)) + field
+        packed[info] = data
+    result = validate_one(write_zip(tmp_path / "theirs.neo3", packed))
+    assert (result.status, codes(result)) == ("valid", set())

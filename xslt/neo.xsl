@@ -57,6 +57,53 @@
     <xsl:sequence select="($list ! (if (. is $element) then $word || '-' || position() else ()))[1]"/>
   </xsl:function>
 
+  <!-- The modification histories (M89) of one agent share the number of the first. -->
+  <xsl:function name="cw:modifier-id" as="xs:string">
+    <xsl:param name="history" as="element()"/>
+    <xsl:variable name="all" select="$history/../*:ModificationHistoryCon"/>
+    <xsl:variable name="keys" select="($history, $all)
+      ! string((*:ModificationAgentCon, *:ModificationAgent)[1] ! cw:agent-key(.))"/>
+    <xsl:sequence select="'modifier-' || index-of(tail($keys), head($keys))[1]"/>
+  </xsl:function>
+
+  <!-- Of a component's encodings, the original (원문): the first that is no preservation copy.
+       A copy says PDF/A, or else is a PDF, or text that follows under another name than the title. -->
+  <xsl:function name="cw:original" as="element()?">
+    <xsl:param name="encodings" as="element()*"/>
+    <xsl:variable name="likely" as="element()*">
+      <xsl:perform-sort select="$encodings[last() gt 1]">
+        <xsl:sort select="exists(*:EncodingMetadata/*[not(self::*:SourceFileIdentifier)]
+          [matches(., 'PDF ?[/_-]?A(-?[1-4]|\W|$)|보존 ?포맷', 'i')])"/>
+        <xsl:sort select="
+          let $names := *:EncodingMetadata/(*:SourceFileIdentifier, *:SouceFileFormatName),
+            $extract := position() gt 1 and not($names = ../*/*:ComponentTitle)
+          return exists($names[matches(., '(^|[./])(pdf' || '|txt|xml'[$extract] || ')$', 'i')])"/>
+      </xsl:perform-sort>
+    </xsl:variable>
+    <xsl:sequence select="($likely, $encodings)[1]"/>
+  </xsl:function>
+
+  <!-- 이전값: 비공개. Further lines of the value are indented, and without a caption it stays. -->
+  <xsl:function name="cw:captioned" as="xs:string">
+    <xsl:param name="value" as="item()"/>
+    <xsl:param name="caption" as="xs:string?"/>
+    <xsl:sequence select="if ($caption) then cw:labelled($value, $caption) else string($value)"/>
+  </xsl:function>
+
+  <!-- NEO3 has no ChangedElementCon (M131). Pairs of lines at the end of the description say it. -->
+  <xsl:function name="cw:without-changes" as="xs:string">
+    <xsl:param name="description" as="item()?"/>
+    <xsl:sequence select="
+      if (not(contains($description, '변경요소: '))) then string($description)
+      else replace($description, '((^|\n)변경요소: .*(\n  .*)*(\n이전값: .*(\n  .*)*)?)+$', '')"/>
+  </xsl:function>
+
+  <xsl:function name="cw:changes" as="xs:string*">
+    <xsl:param name="description" as="item()?"/>
+    <xsl:variable name="lines" select="substring($description, string-length(cw:without-changes($description)) + 1)"/>
+    <xsl:sequence select="tail(tokenize($lines, '(^|\n)변경요소: ')) ! ('변경요소: ' || .)"/>
+  </xsl:function>
+
   <!-- A record's ID has its year third (M28), and a file's has it fourth (M27). -->
   <xsl:function name="cw:level-of" as="xs:string">
     <xsl:param name="identifier" as="item()?"/>
