@@ -27,6 +27,9 @@ class Neo2(Format):
     def read(self, context: Context) -> Item:
         return reader.read(context)
 
+    def label(self, item: Item) -> tuple[str, str]:
+        return reader.label(item.metadata if isinstance(item, reader.Neo2Item) else None)
+
     def audit(self, item: Item, context: Context) -> None:
         check_strangers(item.root, context)
         self.check_signatures(item, context)

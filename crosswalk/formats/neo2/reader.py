@@ -29,6 +29,8 @@ _METADATA = (
 class Neo2Item(Item):
     source: Source
     """The file's own bytes, which signatures cover."""
+    metadata: Element
+    """The RecordMetadata or FileMetadata of the current revision."""
 
 
 class _Evidence(Payload):
@@ -51,11 +53,14 @@ def read(context: Context) -> Neo2Item:
     source = Source(context.found.path, context.closing)
     skeleton = source.skeleton_as_written()
     root = _parse(source, skeleton, context)
-    item = Neo2Item("neo2", root, source=source)
     context.line_of = _Lines(source, root).of
     current = current_revision(root)
-    if current is None or all(current.find(path) is None for path in _METADATA):
+    parts = (
+        [] if current is None else [part for path in _METADATA for part in current.findall(path)]
+    )
+    if current is None or not parts:
         raise Problem(context.finding("content-missing", root if current is None else current))
+    item = Neo2Item("neo2", root, source=source, metadata=next(parts[0].iterancestors()))
     reading = Reading(source, item, context)
     reading.attach(current)
     lines = functools.partial(_record_lines, reading, item)
@@ -64,6 +69,15 @@ def read(context: Context) -> Neo2Item:
     )
     item.payloads["source-restore"] = _Evidence(record.RECORD, lines, 16 * source.size + 4096)
     return item
+
+
+def label(metadata: Element | None) -> tuple[str, str]:
+    """The identifier and title in a RecordMetadata or FileMetadata, which NEO3 shares."""
+    if metadata is None:
+        return "", ""
+    name = "FileID" if xmlio.local_name(metadata) == "FileMetadata" else "RecordID"
+    identifier = metadata.findtext("{*}RecordIdentifierCon/{*}" + name, "")
+    return identifier, metadata.findtext("{*}TitleCon/{*}MainTitle", "")
 
 
 def _parse(source: Source, skeleton: bytes, context: Context) -> Element:

@@ -9,6 +9,7 @@ from pathlib import Path
 from crosswalk.core.item import Context, Found, Item, Payload
 from crosswalk.core.paths import Paths
 from crosswalk.formats.base import Format
+from crosswalk.formats.neo2.reader import label
 from crosswalk.formats.neo2.record import Restoration
 from crosswalk.formats.neo3 import history, reader, signature
 from crosswalk.formats.neo3.audit import audit
@@ -40,6 +41,9 @@ class Neo3(Format):
 
     def read(self, context: Context) -> Item:
         return reader.read(context)
+
+    def label(self, item: Item) -> tuple[str, str]:
+        return label(item.root.find(reader.DESCRIPTION))
 
     def audit(self, item: Item, context: Context) -> None:
         assert isinstance(item, reader.Neo3Item)

@@ -54,6 +54,8 @@ class Stored(Payload):
             for running in hashes.values():
                 running.update(chunk)
             yield chunk
+        if "sha512" in hashes:
+            self.digest = hashes["sha512"].hexdigest()
         claims, self._claims = self._claims, []
         for claim in claims:
             if hashes[claim.algorithm].digest() != claim.digest:

@@ -13,6 +13,7 @@ from crosswalk.formats.neo3.containers import METADATA
 from crosswalk.formats.neo3.digests import Stored
 from crosswalk.formats.neo3.reader import (
     CERTIFICATE,
+    DESCRIPTION,
     REVISION,
     SCHEMA,
     SIGNATURE,
@@ -38,7 +39,7 @@ def add_event(
     changes: Iterable[tuple[str, str]] = (),
 ) -> None:
     """A management event of now, by the operator. `changes` are labels with their old values."""
-    metadata = item.root.find(f"{N}PreservationDescInfo/{N}ObjectContent/*/*")
+    metadata = item.root.find(DESCRIPTION)
     if metadata is None:
         return  # the package is invalid, and so is never written
     settings = {"operator.name": "Crosswalk", **context.options.settings}

@@ -16,6 +16,8 @@ from crosswalk.io.xmlio import Element
 
 NAMESPACE = "http://www.archives.go.kr/2020/RMS/3.0"
 N = f"{{{NAMESPACE}}}"
+DESCRIPTION = f"{N}PreservationDescInfo/{N}ObjectContent/*/*"
+"""Finds the RecordMetadata or FileMetadata."""
 MIMETYPE = b"application/neo3+zip"
 SCHEMA = "neo3/Metadata.xsd"
 PACKAGING = "PackagingInformation.xml"
