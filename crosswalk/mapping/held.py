@@ -22,28 +22,27 @@ from crosswalk.engine.trace import Move, remove
 from crosswalk.engine.transform import apply
 from crosswalk.formats import HUB, built_in
 from crosswalk.formats.base import Format
-from crosswalk.formats.catalog.reader import item_of
-from crosswalk.formats.neo3.reader import N
 from crosswalk.io.xmlio import Element, local_name, tag_of
 from crosswalk.mapping.routes import direct_table, next_table
 
-_METADATA = f"{N}PreservationDescInfo/{N}ObjectContent/{N}Record/{N}RecordMetadata"
-_SUBTYPE = f"{N}PreservationDescInfo/{N}ObjectMetadata/{N}ObjectSubType"
 _UNKNOWN = "미상"
 
 
 def held_record(package: Element) -> Element | None:
     """The catalog record that a package was made from."""
-    made_from_one = package.findtext(_SUBTYPE) == "목록 레코드"
-    return package.find(f"{N}DescriptiveMetadata/*") if made_from_one else None
+    return built_in()[HUB].held(package)
 
 
 def take_out(package: Item, target: Format, context: Context) -> Leg | None:
     """The leg from a package to its catalog record, if the target is reached from that directly."""
     library, known = context.options.library, built_in()
     held = held_record(package.root)
-    item = None if held is None else item_of(copy.deepcopy(held), context)
-    if held is None or item is None:
+    if held is None:
+        return None
+    record = copy.deepcopy(held)
+    if (
+        item := next(filter(None, (one.adopt(record, context) for one in known.values())), None)
+    ) is None:
         return None
     form, hub = known[item.format], known[HUB]
     if form is not target and not direct_table(library, form, target):
@@ -85,7 +84,8 @@ class _Editor:
 
     def compare(self) -> bool:
         """Find the edits. Values are compared among those of one path and one kind of agent."""
-        written, stated = _by_kind(self._forward.result.root), _by_kind(self._package.root)
+        roots = self._forward.result.root, self._package.root
+        written, stated = map(built_in()[HUB].described, roots)
         for kind in dict.fromkeys([*written, *stated]):
             expected, actual = written.get(kind, []), stated.get(kind, [])
             behind = {one.text: source for one in expected for source in self._sources.get(one, [])}
@@ -177,17 +177,6 @@ class _Editor:
             parent.append(element)
         else:
             following.addprevious(element)
-
-
-def _by_kind(package: Element) -> dict[tuple[str, str], list[Element]]:
-    paths = Paths(package)
-    kinds: dict[tuple[str, str], list[Element]] = {}
-    for element in package.iterfind(_METADATA + "//*"):
-        if element.text and not len(element):
-            agent = next(element.iterancestors(N + "StakeHolder"), None)
-            role = "" if agent is None else agent.findtext(N + "StakeHolderType", "")
-            kinds.setdefault((paths.plain(element), role), []).append(element)
-    return kinds
 
 
 def _unmatched(these: list[Element], those: list[Element]) -> list[Element]:

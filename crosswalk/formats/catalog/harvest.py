@@ -1,72 +1,117 @@
-"""Splits an OAI-PMH response into its records, in flat memory and without parsing them.
-
-Each record becomes a small document that a worker parses, so a bad one fails alone.
-"""
+"""Finds the records in a harvest or any other wrapper, and reads what stands around them."""
 
 from __future__ import annotations
 
 import codecs
+import functools
 import html
+import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
+from urllib.parse import unquote
 
-from crosswalk.core import limits
-from crosswalk.core.findings import Finding, Problem
+from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import CHUNK, Found
+from crosswalk.formats.catalog.pieces import Harvested
+from crosswalk.formats.catalog.splitter import PREFIX, Outside, Piece, Record, Splitter
 from crosswalk.io import xmlio
 from crosswalk.io.decoding import choose_codec, wide_encoding
 from crosswalk.io.names import safe_name
 
-ROOTS = ("OAI-PMH", "ListRecords", "GetRecord")
+RESPONSES = [
+    "OAI-PMH",
+    "ListRecords",
+    "GetRecord",
+    "searchRetrieveResponse",
+    "GetRecordsResponse",
+    "GetRecordByIdResponse",
+]
+"""The roots of OAI-PMH, SRU and CSW."""
 
-_PREFIX = rb"(?:[\w.-]{1,64}:)?"
-_TOKEN = re.compile(rb"<(?:!--|!\[CDATA\[|\?|(/?)" + _PREFIX + rb"record(?=[\s/>]))")
-_CLOSERS = {b"<!--": b"-->", b"<![CDATA[": b"]]>", b"<?": b"?>"}
-_IN_QUOTES = re.compile(rb"""<(?:[^<"']|"[^<"]*"|'[^<']*')*+(?:"[^<"]*|'[^<']*)""")
-_HEADER_FOLLOWS = re.compile(rb"\s*<" + _PREFIX + rb"header[\s>]")
-_HEADER_END = re.compile(rb"</" + _PREFIX + rb"header")
-_IDENTIFIER = re.compile(
-    rb"<" + _PREFIX + rb"identifier\s*>((?:<!--.*?-->|<\?.*?\?>|<!.*?]]>|[^<])*+)", re.DOTALL
-)
+_RECORDS = "record Record SummaryRecord BriefRecord dc qualifieddc simpledc dim dublin_core"
+_OAI_NAMES = b"request responseDate resumptionToken error".split()
+_FAILURES = b"error message ExceptionText".split()
+_START = re.compile(rb"<\?xml\s|<" + PREFIX + rb"OAI-PMH[\s>]")
+_PROLOG = re.compile(rb"(?:\s+|\xef\xbb\xbf|<!--.*?(?:-->|\Z)|<[?!][^<]*)*+", re.DOTALL)
+_WARNING = re.compile(rb"(?i)[^<]|<(?:br|b|p|pre|font|div|table)\b")
+_HEADER = re.compile(rb"<" + PREFIX + rb"header\b([^>]*)>(.*?)</" + PREFIX + rb"header", re.DOTALL)
+_FIELD = re.compile(rb"<" + PREFIX + rb"(identifier|datestamp)\s*>([^<]*)")
+_DELETED = re.compile(rb"""(?i)status\s*=\s*["']\s*deleted""")
+_METADATA = re.compile(rb"<" + PREFIX + rb"(?!about|metadata)[^\s/>]+[\s>]")
 _ASIDE = re.compile(rb"<!--.*?-->|<\?.*?\?>|<!\[CDATA\[|\]\]>", re.DOTALL)
-_DECLARED = re.compile(rb"""\s(xmlns(?::[^\s=]+)?)\s*=\s*("[^"]*"|'[^']*')""")
-_LOOK_AHEAD = 256
+_ATTRIBUTE = re.compile(r"""([\w:]+)\s*=\s*(["'])(.*?)\2""", re.DOTALL)
 _NAME_ROOM = 120
 """Bytes that a name from an identifier leaves free, since some systems limit the whole path."""
 
 
-class Piece(NamedTuple):
-    """A document, and the number of the file's lines that lie before it."""
+@dataclass
+class Page:
+    """One response of a list that comes in several."""
 
-    data: bytes
-    skipped: int
+    answers: str = ""
+    token: str = ""
+    size: int | None = None
+    cursor: int | None = None
+    count: int = 0
+    line: int = 0
+    repository: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Harvested(Found):
-    piece: Piece | Finding
-    """The record or the envelope, or why the file cannot be split any further."""
+class Wrapper(Found):
+    """No item. It follows a file's records, with the pages and findings of the file as a whole."""
+
+    pages: list[Page]
+    remarks: list[Finding]
 
 
-def find(form: str, path: Path, name: str) -> Iterator[Harvested]:
-    """Each record, and the envelope if that has anything to report."""
-    splitter, count = _Splitter(_chunks(path)), 0
+def find(form: str, path: Path, name: str, records: Collection[str] = ()) -> Iterator[Found]:
+    """Each record. `records` are the local names of their elements, or else those of catalogs."""
+    lines, chunks = without_warning(_chunks(path))
+    splitter = Splitter(chunks, records or _RECORDS.split(), guess=not records, lines=lines or 0)
+    around, count = _Envelope(splitter), 0
     try:
-        for count, (record, skipped) in enumerate(splitter.records(), 1):
-            part = _identifier(record, splitter.label) or f"record-{count}"
-            output = f"{name}/{safe_name(part, room=_NAME_ROOM)}"
-            yield Harvested(
-                form, path, output, part, piece=Piece(splitter.wrapped(record), skipped)
-            )
+        for one in splitter:
+            if isinstance(one, Outside):
+                around.read(one)
+            else:
+                count += 1
+                yield around.item(one, Found(form, path, name, f"record-{count}"))
+        last = around.failure or splitter.fault
     except Problem as problem:
-        yield Harvested(form, path, name, piece=problem.finding)
-        return
-    envelope = Piece(bytes(splitter.envelope), splitter.skipped)
-    if not count or not _is_sound(envelope):
-        yield Harvested(form, path, name, piece=envelope)
+        last = problem.finding
+    if not (last or count):
+        last = finding("harvest-empty")
+        if around.passed_over:
+            last = finding("format-unrecognised", root=around.root)
+            around.passed_over.clear()
+    if last:
+        yield Harvested(form, path, name, piece=last)
+    remarks = [] if lines is None else [finding("text-before-xml", line=1)]
+    if around.passed_over:
+        passed_over = ", ".join(around.passed_over)
+        remarks.append(finding("wrapper-passed-over", line=around.first_line, names=passed_over))
+    pages = [page for page in around.pages if page.token or page.answers or page.cursor]
+    if remarks or pages:
+        yield Wrapper(form, path, "", remarks=remarks, pages=pages)
+
+
+def beginning(path: Path) -> tuple[bool, bytes]:
+    """Whether a server's warning comes first, and the first bytes of the XML."""
+    lines, chunks = without_warning(_chunks(path))
+    return lines is not None, next(chunks)
+
+
+def without_warning(chunks: Iterator[bytes]) -> tuple[int | None, Iterator[bytes]]:
+    """The line breaks in what a server printed before its XML, if it did, and the rest."""
+    first, lines = next(chunks, b""), None
+    prolog, start = _PROLOG.match(first), _START.search(first)
+    if prolog and start and prolog.end() < start.start() and _WARNING.match(first, prolog.end()):
+        first, lines = first[start.start() :], first.count(b"\n", 0, start.start())
+    return lines, itertools.chain([first], chunks)
 
 
 def _chunks(path: Path) -> Iterator[bytes]:
@@ -79,134 +124,98 @@ def _chunks(path: Path) -> Iterator[bytes]:
             try:
                 yield decoder.decode(chunk).encode("utf-8", "surrogatepass") if codec else chunk
             except UnicodeDecodeError:
-                return  # the envelope is then reported as cut short
+                return  # the file is then reported as cut short
             chunk = file.read(CHUNK)
 
 
-def _identifier(record: bytes, label: str | None) -> str:
-    end = _HEADER_END.search(record)
-    found = _IDENTIFIER.search(record, 0, end.start() if end else 0)
-    data = _ASIDE.sub(b"", found[1]) if found else b""
+class _Envelope:
+    """What a file says about its records."""
+
+    def __init__(self, splitter: Splitter) -> None:
+        self._splitter = splitter
+        self._answered = self.root = ""
+        self.pages = [Page()]
+        self.failure: Finding | None = None
+        self.passed_over: dict[str, None] = {}
+        self.first_line: int | None = None
+
+    def item(self, record: Record, numbered: Found) -> Harvested:
+        page = self.pages[-1]
+        page.count += 1
+        header = _HEADER.search(record.piece.data)
+        fields = dict(reversed(_FIELD.findall(_ASIDE.sub(b"", header[2])))) if header else {}
+        identifier = self._text(fields.get(b"identifier", b""))
+        part = "" if record.alone else identifier or numbered.part
+        name = f"{numbered.name}/{safe_name(part, room=_NAME_ROOM)}" if part else numbered.name
+        deleted = bool(header and _DELETED.search(header[1]))
+        if not (header and identifier and (deleted or _has_metadata(record.piece, header.end()))):
+            return Harvested(numbered.format, numbered.path, name, part, piece=record.piece)
+        return Harvested(
+            numbered.format,
+            numbered.path,
+            name,
+            part,
+            piece=record.piece,
+            deleted=deleted,
+            identity=_identity(identifier, page.repository),
+            edition=_edition(self._text(fields.get(b"datestamp", b"")), self._answered, deleted),
+        )
+
+    def read(self, value: Outside) -> None:
+        text, page = self._text(_ASIDE.sub(b"", value.text)), self.pages[-1]
+        attributes = {name: one for name, _, one in _ATTRIBUTE.findall(self._text(value.tag))}
+        self.root = self._text(value.root)
+        if self.root not in RESPONSES and value.name not in _OAI_NAMES:
+            if text and len(self.passed_over) < 20:
+                self.passed_over[self._text(value.name)] = None
+                self.first_line = self.first_line or value.line
+        elif value.name == b"request":
+            token = unquote(attributes.get("resumptionToken", "").strip())
+            token = token or unquote(text.partition("resumptionToken=")[2].partition("&")[0])
+            self.pages.append(Page(answers=token, repository=text.partition("?")[0]))
+        elif value.name == b"resumptionToken":
+            page.token, page.line = unquote(text), value.line
+            page.size, page.cursor = (
+                int(number) if re.fullmatch("[0-9]{1,15}", number) else None
+                for number in (attributes.get("completeListSize", ""), attributes.get("cursor", ""))
+            )
+            self.pages.append(Page(repository=page.repository))
+        elif value.name == b"responseDate":
+            self._answered = text
+        elif value.name in _FAILURES and (code := attributes.get("code", "-")) != "noRecordsMatch":
+            self.failure = finding("harvest-error", line=value.line, error=code, cause=text or "-")
+
+    def _text(self, data: bytes) -> str:
+        try:
+            codec = "ascii" if data.isascii() else choose_codec(data, self._splitter.label)
+        except Problem:
+            codec = "ascii"
+        return xmlio.as_xml_text(html.unescape(data.decode(codec, "replace"))).strip()
+
+
+def _identity(identifier: str, repository: str) -> str:
+    """An identifier that names no repository, such as `17`, is known only within its own."""
+    world_wide = identifier.startswith(("oai:", "http", "urn:", "hdl:", "doi:", "ark:"))
+    if world_wide and not identifier.startswith("oai:localhost:"):
+        return identifier
+    return f"{repository.partition('://')[2].rstrip('/')} {identifier}"
+
+
+def _edition(datestamp: str, answered: str, deleted: bool) -> str:
+    """It sorts by the datestamp. Of equal ones the later response wins, and then a deletion."""
+    if not datestamp:
+        return "undated" if deleted else ""
+    return f"{_moment(datestamp)} {_moment(answered)} {deleted:d}"
+
+
+@functools.lru_cache(maxsize=16)
+def _moment(datestamp: str) -> str:
     try:
-        codec = "ascii" if data.isascii() else choose_codec(data, label)
-    except Problem:
-        codec = "ascii"
-    return xmlio.as_xml_text(html.unescape(data.decode(codec, "replace"))).strip()
+        moment = datetime.fromisoformat(datestamp)
+        return (moment.astimezone(UTC) if moment.tzinfo else moment).isoformat()[:19]
+    except (ValueError, OverflowError):
+        return "-".join(part.zfill(2) for part in re.findall("[0-9]+", datestamp))
 
 
-def _is_sound(envelope: Piece) -> bool:
-    try:
-        return xmlio.parse(envelope.data, lambda _: None).find(".//{*}error") is None
-    except Problem:
-        return False
-
-
-class _Splitter:
-    def __init__(self, chunks: Iterator[bytes]) -> None:
-        self._chunks = chunks
-        self._buffer = bytearray()
-        self._lines = 0
-        """Line breaks before the buffer."""
-        self._opening = b""
-        self.envelope = bytearray()
-        """All that is not a record."""
-        self.skipped = 0
-        """Line breaks that were taken out of the envelope."""
-        self.label: str | None = None
-
-    def wrapped(self, record: bytes) -> bytes:
-        return self._opening + record + b"</harvest>"
-
-    def records(self) -> Iterator[tuple[bytes, int]]:
-        """Each record, with the number of lines before it."""
-        while self._find_record():
-            end = self._end_of_record()
-            if end is None:
-                break
-            before = self._lines
-            record = self._take(end)
-            self.skipped += self._lines - before
-            yield record, before
-        self.envelope += self._buffer
-
-    def _find_record(self) -> bool:
-        """Move what lies before the next record into the envelope."""
-        place = 0
-        while tag := self._next_tag(place):
-            start, place, closing = tag
-            if not closing:
-                between = self._take(start)
-                if self._opening and between.isspace():
-                    self.skipped += between.count(b"\n")
-                elif between:
-                    self._add_to_envelope(between)
-                return True
-        return False
-
-    def _add_to_envelope(self, between: bytes) -> None:
-        self.envelope += between
-        if len(self.envelope) > limits.METADATA_BYTES:
-            raise xmlio.too_large("bytes between records", limits.METADATA_BYTES)
-        if self._opening:
-            return
-        self.label = xmlio.declared_encoding(between)
-        tags = _ASIDE.sub(b"", between)
-        if b"<!DOCTYPE" in tags:
-            xmlio.parse(between, lambda _: None)  # refuses it, with its place
-        around = tags[: tags.find(b">")] + tags[tags.rfind(b"<") :]
-        declared = b"".join(b" %s=%s" % pair for pair in dict(_DECLARED.findall(around)).items())
-        label = f'<?xml version="1.0" encoding="{self.label}"?>' if self.label else ""
-        self._opening = label.encode() + b"<harvest" + b" ".join(declared.split(b"\n")) + b">"
-
-    def _end_of_record(self) -> int | None:
-        """Where the record at the buffer's start ends. MARC has `record` inside a record."""
-        depth = place = 0
-        while tag := self._next_tag(place):
-            start, place, closing = tag
-            if depth and not closing and _HEADER_FOLLOWS.match(self._buffer, place):
-                return start  # the next record begins, so this one was never closed
-            depth += -1 if closing else self._buffer[place - 2 : place] != b"/>"
-            if not depth:
-                return place
-        return None
-
-    def _next_tag(self, place: int) -> tuple[int, int, bool] | None:
-        """The start and end of the next `record` tag, and whether it is a closing one."""
-        while True:
-            token = _TOKEN.search(self._buffer, place)
-            if token is None:
-                place = max(place, len(self._buffer) - _LOOK_AHEAD)
-                if not self._read():
-                    return None
-                continue
-            start, slash = token.start(), token[1]
-            end = self._after(_CLOSERS.get(bytes(token[0]), b">"), token.end())
-            while end and slash == b"" and _IN_QUOTES.fullmatch(self._buffer, start, end):
-                end = self._after(b">", end)
-            if end is None:
-                return None
-            if slash is not None:
-                while len(self._buffer) < end + _LOOK_AHEAD and self._read():
-                    pass
-                return start, end, bool(slash)
-            place = end
-
-    def _after(self, closer: bytes, place: int) -> int | None:
-        while (found := self._buffer.find(closer, place)) < 0:
-            place = max(place, len(self._buffer) - len(closer))
-            if not self._read():
-                return None
-        return found + len(closer)
-
-    def _read(self) -> bool:
-        if len(self._buffer) > limits.METADATA_BYTES:
-            raise xmlio.too_large("bytes in one record", limits.METADATA_BYTES)
-        chunk = next(self._chunks, None)
-        self._buffer += chunk or b""
-        return chunk is not None
-
-    def _take(self, end: int) -> bytes:
-        taken = bytes(self._buffer[:end])
-        del self._buffer[:end]
-        self._lines += taken.count(b"\n")
-        return taken
+def _has_metadata(piece: Piece, after: int) -> bool:
+    return _METADATA.search(piece.data, after) is not None

@@ -1,11 +1,10 @@
-"""catalog.csv: one row for each item, in a form that Korean Excel opens as it is."""
+"""catalog.csv and catalog.xlsx: a row for each item, in a form that Korean Excel opens as it is."""
 
 from __future__ import annotations
 
 import csv
 import functools
 import io
-import re
 from collections.abc import Iterable
 
 from crosswalk.core.item import Item
@@ -13,38 +12,62 @@ from crosswalk.core.resources import Library
 from crosswalk.core.results import Result
 from crosswalk.core.settings import Options
 from crosswalk.formats.base import Format, Writer
+from crosswalk.formats.catalog.restrictions import CatalogAccess
 from crosswalk.io import xmlio
 from crosswalk.io.output import Output
 from crosswalk.io.sheets import EXCEL_ENCODING, guarded
-
-NAME = "catalog.csv"
+from crosswalk.io.workbooks import LONGEST_CELL, write_workbook
 
 _SCHEMA = "csv/catalog.xsd"
 _ELEMENT = "{http://www.w3.org/2001/XMLSchema}element"
 _BETWEEN_VALUES = " | "
-_LONGEST_CELL = 32_767
-_ALTERED_NUMBER = re.compile(r"0[0-9]+(\.[0-9]*)?|[0-9]{12,}|[0-9]+[eE][0-9]+|[0-9]+\.[0-9]*0")
-"""Excel would drop their zeros or round them."""
+_BETWEEN_CELLS = "\x1f"
+"""XML cannot hold it, so no value does."""
 
 
 class _RowWriter(Writer):
     def write(self, item: Item) -> None:
         cells = []
         for name in _columns(self.context.options.library):
-            cell = _BETWEEN_VALUES.join(one.text or "" for one in item.root.iter("{*}" + name))
-            if len(cell) > _LONGEST_CELL:
-                self.context.note("cell-too-long", name=name, count=len(cell))
-            cells.append(f"'{cell}" if _ALTERED_NUMBER.fullmatch(cell) else guarded(cell))
-        self.fragment, self.shared = _line(cells), [NAME]
+            cells.append(
+                _BETWEEN_VALUES.join(one.text or "" for one in item.root.iter("{*}" + name))
+            )
+            if len(cells[-1]) > LONGEST_CELL:
+                code = "cell-continued" if item.format == "xlsx" else "cell-too-long"
+                self.context.note(code, name=name, count=len(cells[-1]))
+        self.fragment, self.shared = self.row(cells), [f"catalog.{item.format}"]
+
+    def row(self, cells: list[str]) -> str:
+        return _line(map(guarded, cells))
+
+
+class _CellWriter(_RowWriter):
+    def row(self, cells: list[str]) -> str:
+        return _BETWEEN_CELLS.join(cells)
 
 
 class Spreadsheet(Format):
+    access = CatalogAccess()
     writer = _RowWriter
 
     def collect(self, results: Iterable[Result], output: Output, options: Options) -> None:
-        with output.file(NAME) as file:
+        with output.file("catalog.csv") as file:
             file.write(_line(_columns(options.library)).encode(EXCEL_ENCODING))
             file.writelines(result.fragment.encode() for result in results if result.fragment)
+
+
+class Workbook(Spreadsheet):
+    writer = _CellWriter
+
+    @property
+    def family(self) -> str:
+        """It shares the tables `...-to-csv`."""
+        return "csv"
+
+    def collect(self, results: Iterable[Result], output: Output, options: Options) -> None:
+        rows = (result.fragment.split(_BETWEEN_CELLS) for result in results if result.fragment)
+        with output.file("catalog.xlsx") as file:
+            write_workbook(file, _columns(options.library), rows)
 
 
 @functools.lru_cache(maxsize=4)
