@@ -50,7 +50,8 @@ _VERIFIED = re.compile(
 def remark(block: str, code: str, facts: Mapping[str, str]) -> str:
     """What the event says of one block, for which there is the finding `code`."""
     name, space, number = block.partition(" ")
-    said = f"{_LABELS[name]}{space}{number} {_WORDINGS[code].format_map(facts)}, 서명자 {facts['signer']}"
+    outcome = _WORDINGS[code].format_map(facts)
+    said = f"{_LABELS[name]}{space}{number} {outcome}, 서명자 {facts['signer']}"
     if code in _FAILED and facts.get("start", "?") != "?":
         said += f", 유효기간 {facts['start']} ~ {facts['end']}"
     return " ".join(said.split())

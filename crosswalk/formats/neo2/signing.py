@@ -26,7 +26,7 @@ _RULE = "{}. {}에서 공백, 탭, CR, LF를 뺀 바이트열에 서명함 (VERS
 class Signing:
     """Digests SignedObject as it is written, and then signs it."""
 
-    def __init__(self, signer: Signer, context: Context | None = None) -> None:
+    def __init__(self, signer: Signer, context: Context) -> None:
         self._signer, self._context = signer, context
         self._digest = hashlib.new(signer.hash.name)
 
@@ -36,10 +36,8 @@ class Signing:
             yield piece
 
     def add_blocks(self, root: Element) -> None:
-        signer, locker = (
-            self._signer,
-            (self._context and lock_signer_of(self._context.options)) or self._signer,
-        )
+        signer = self._signer
+        locker = lock_signer_of(self._context.options) or signer
         name = f"Revision:{_revision(root)}-Signature:1"
         value = signer.sign(self._digest.digest())
         block = _add(root, "SignatureBlock", SignatureBlockID=name)
@@ -47,8 +45,6 @@ class Signing:
         locked = hashlib.new(locker.hash.name, base64.b64encode(value))
         lock = _add(root, "LockSignatureBlock", signsSignatureBlock=name)
         _fill(lock, locker, locker.sign(locked.digest()), "SignatureBlock의 Signature 값")
-        if not self._context:
-            return
         self._context.findings += of_made(signer)
         if locker.certificate != signer.certificate:
             self._context.findings += of_made(locker)

@@ -38,12 +38,6 @@ def check_package(item: Neo3Item, context: Context) -> None:
         context.note("signature-absent")
 
 
-def check(entry: Entry, package: object, context: Context) -> None:
-    from crosswalk.formats.neo3.reader import read
-
-    check_package(read(replace(context, findings=[])), context)
-
-
 class _Signed:
     def __init__(self, item: Neo3Item) -> None:
         self._item, self._package = item, item.package
