@@ -1,0 +1,90 @@
+"""Reads a changes sheet: its rows by the identifier that they name."""
+
+from __future__ import annotations
+
+import functools
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from crosswalk.core.findings import Finding, Problem, UsageError, finding
+from crosswalk.engine.codes import key
+from crosswalk.io.names import extended, readable
+from crosswalk.io.rows import Sheet, sheets
+
+_COLUMNS = {"identifier": "식별자", "element": "항목", "value": "값", "reason": "사유"}
+_HEADINGS = {spelling: name for name, label in _COLUMNS.items() for spelling in (name, label)}
+
+
+@dataclass(frozen=True)
+class Row:
+    file: str
+    sheet: str
+    number: int
+    identifier: str
+    element: str
+    value: str
+    reason: str
+    surplus: str
+    """What stands to the right of the last heading, as after a comma that was not quoted."""
+
+    def finding(self, code: str, /, **details: object) -> Finding:
+        facts = {"row": self.number, "identifier": self.identifier, "element": self.element}
+        return finding(code, file=self.file, line=self.number, path=self.sheet, **facts | details)
+
+
+def rows_by_identifier(path: Path) -> dict[str, list[Row]]:
+    """Read once in each process, however many packages there are."""
+    name = readable(str(path))
+    try:
+        status = extended(path).stat()
+        return _read(extended(path), name, (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    except OSError as error:
+        cause = error.strerror or error
+        raise UsageError(finding("sheet-unreadable", file=name, cause=cause)) from None
+    except Problem as problem:
+        raise UsageError(replace(problem.finding, file=name)) from None
+
+
+def forget() -> None:
+    """A sheet can be saved again within one tick of the clock."""
+    _read.cache_clear()
+
+
+@functools.lru_cache(maxsize=1)
+def _read(path: Path, name: str, stamp: object) -> dict[str, list[Row]]:
+    found: dict[str, list[Row]] = {}
+    for sheet in sheets(path):
+        for row in _rows(sheet, name):
+            found.setdefault(row.identifier, []).append(row)
+    if not found:
+        raise Problem(finding("changes-missing"))
+    return found
+
+
+def _rows(sheet: Sheet, file: str) -> Iterator[Row]:
+    """Those below the header. A title may stand above it, and other columns beside these."""
+    header: list[str] = []
+    for number, row in sheet.rows:
+        cells = [unicodedata.normalize("NFC", re.sub("\r\n?", "\n", cell)) for cell in row]
+        if set(names := list(map(_heading, cells))) >= _COLUMNS.keys():
+            header = names[: max(place for place, cell in enumerate(cells, 1) if cell)]
+            if twice := [name for name in _COLUMNS if header.count(name) > 1]:
+                raise Problem(finding("changes-column-repeated", line=number, name=twice[0]))
+        elif header:
+            named = dict(zip(header, cells, strict=False))
+            if any(values := [named.get(name, "") for name in _COLUMNS]):
+                identifier, element, value, reason = values
+                surplus = ", ".join(filter(None, cells[len(header) :]))
+                yield Row(file, sheet.name, number, identifier, element, value, reason, surplus)
+        elif len(_COLUMNS.keys() & names) > 2:
+            (absent,) = _COLUMNS.keys() - names
+            label = f"{absent} ({_COLUMNS[absent]})"
+            raise Problem(finding("changes-column-missing", line=number, name=label))
+
+
+def _heading(cell: str) -> str:
+    """`식별자 (identifier)` and `값*` are headings too."""
+    return _HEADINGS.get(key(cell).partition("(")[0].rstrip("*"), "")
