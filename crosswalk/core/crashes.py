@@ -71,7 +71,7 @@ def _versions() -> str:
     from importlib import metadata
 
     lines = [f"Crosswalk {VERSION}", f"Python {sys.version}", platform.platform()]
-    for name in ("lxml", "saxonche", "xmlschema", "cryptography", "signxml", "typer"):
+    for name in ("lxml", "saxonche", "xmlschema", "cryptography", "pyopenssl", "typer"):
         with contextlib.suppress(metadata.PackageNotFoundError):
             lines.append(f"{name} {metadata.version(name)}")
     return "\n".join(lines)

@@ -14,6 +14,8 @@ _RESERVED = re.compile(r"(?:con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[0-9¹²
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _LONGEST = 255
 _LONGEST_EXTENSION = 16
+_MORE_DATA = 234
+"""Wine's answer for a path of over 260 characters. It has no links to resolve."""
 _EXTENDED = "\\\\?\\"
 
 
@@ -28,6 +30,17 @@ def extended(path: Path) -> Path:
     if full.startswith((_EXTENDED, "\\\\.\\")):
         return Path(full)
     return Path(_EXTENDED + ("UNC" + full[1:] if full.startswith("\\\\") else full))
+
+
+def real_path(path: Path) -> Path:
+    """The `extended` path with all links resolved."""
+    path = extended(path)
+    try:
+        return Path(os.path.realpath(path))
+    except OSError as error:
+        if getattr(error, "winerror", None) != _MORE_DATA:
+            raise
+        return real_path(path.parent) / path.name
 
 
 def plain(name: str) -> str:

@@ -94,17 +94,17 @@ def _parse_untidy(data: bytes, note: Callable[[Finding], None], tidy: bool) -> E
         root = etree.fromstring(text.encode(), _PARSERS[tidy])
     except etree.XMLSyntaxError:
         root = _parse_without_controls(_join_surrogates(text, note), note, tidy)
-    if _UNUSUALLY_DEEP(root) and _depth(root) > limits.NESTING:
+    if _UNUSUALLY_DEEP(root) and _too_deep(root):
         raise too_large("levels of nesting", limits.NESTING)
     return root
 
 
-def _depth(root: Element) -> int:
+def _too_deep(root: Element) -> bool:
     """Counted here, since libxml2 on Windows refuses an XPath with as many steps as the limit."""
-    level, depth = [root], 0
-    while level:
-        level, depth = [child for parent in level for child in parent.iterchildren("*")], depth + 1
-    return depth
+    level = [root]
+    for _ in range(limits.NESTING):
+        level = [child for parent in level for child in parent.iterchildren("*")]
+    return bool(level)
 
 
 def parse_own(text: str) -> Element:
