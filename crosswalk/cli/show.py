@@ -45,7 +45,10 @@ def show(
     found, console = views(source, options, readable(only)), Console(lang)
     failures = _write(found, page, options, console) if page else _print(found, trace, console)
     if not failures:
-        console.finding(readable(str(source)), finding("no-items"))
+        console.finding(
+            readable(str(source)),
+            finding("only-unmatched", only=readable(only)) if only else finding("no-items"),
+        )
     raise typer.Exit(0 if failures == {False} else 1)
 
 

@@ -16,9 +16,7 @@ def views(source: Path, options: Options, only: str = "") -> Iterator[View]:
     """A view of each item of the input whose name holds `only`, one at a time."""
     with closing(Search([source], options.library, None)) as search:
         for found in search.inputs():
-            if fold(only) not in fold(found.source):
-                continue
-            if found.name:
+            if found.name and fold(only) in fold(found.source):
                 yield view_of(found, options)
-            elif found.findings[0].code != "passed-over":
+            elif not found.name and found.findings[0].code != "passed-over":
                 yield View(found.source, findings=list(found.findings))

@@ -2,20 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import functools
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from crosswalk.core.item import Item, Payload
+from crosswalk.core.findings import Finding
+from crosswalk.core.item import Context, Item, Payload
+from crosswalk.engine.ledger import Leg
 from crosswalk.formats import HUB, built_in
-from crosswalk.formats.neo3.reader import NAMESPACE
-from crosswalk.io.xmlio import CW, Element
+from crosswalk.io.xmlio import CW, Element, local_name
+from crosswalk.mapping.legs import map_item
 
-_IN_NEO3 = {"": NAMESPACE}
 _METADATA = "PreservationDescInfo/ObjectContent/*/*"
+_DOUBTS = {"signature-unverified", "signature-unreadable", "signature-unchecked"}
 _BODY = ("OrganizationInfo/CorporateName", "DepartmentInfo/SectionName")
 _PERSON = ("PersonalInfo/PersonName", "PersonalInfo/PositionName")
 _PLACEHOLDERS = ("", "미상", "0001-01-01T00:00:00")
+
+
+class Outline(NamedTuple):
+    facts: dict[str, str]
+    is_file: bool
+    """It is a file (기록물철), which has members. A record has a parent."""
+    parent: str
+    members: list[str]
 
 
 class Approval(NamedTuple):
@@ -33,6 +44,7 @@ class Component(NamedTuple):
     file: str = ""
     size: int | None = None
     sha512: str = ""
+    path: str = ""
 
 
 @dataclass(frozen=True)
@@ -43,27 +55,78 @@ class Digest:
     components: list[Component] = field(default_factory=list)
 
 
-def digest_of(package: Item) -> Digest:
-    root = package.root
-    agents = {one.get("AgentID"): one for one in _all(root, f"{_METADATA}/StakeHolder")}
-    history, identifiers = f"{_METADATA}/CreationHistoryCon", f"{_METADATA}/RecordIdentifierCon"
-    section = agents.get(_text(root, f"{history}/CreationSectionCon/CreationSectionIDRef"))
+def hub_form(item: Item, context: Context, see: Callable[[Leg], None] | None = None) -> Item:
+    """Any item as NEO3, with only what it says itself. `see` gets the leg with its defaults."""
+    if item.format == HUB:
+        return item
+    count = len(context.findings)
+    (leg,) = map_item(item, built_in()[HUB], context)
+    if see:
+        see(leg)
+    else:
+        del context.findings[count:]  # nothing is being converted
+    for move in leg.moves:
+        if move.state == "default" and not leg.program.rows[move.row].computed_default:
+            move.target[0].text = None
+    return leg.result
+
+
+def outline_of(root: Element) -> Outline:
+    metadata = root.find(_any(_METADATA))
+    section = _text(metadata, "CreationHistoryCon/CreationSectionCon/CreationSectionIDRef")
+    creator, dates = _agents(root).get(section), "CreationHistoryCon/DateTimeCon/DateTime"
+    is_file = metadata is not None and local_name(metadata) == "FileMetadata"
+    file, record = (_text(metadata, f"RecordIdentifierCon/{one}ID") for one in ("File", "Record"))
     facts = {
-        "identifier": _text(root, f"{identifiers}/RecordID")
-        or _text(root, f"{identifiers}/FileID"),
+        "title": _text(metadata, "TitleCon/MainTitle"),
+        "identifier": file if is_file else record,
         "level": _text(root, "PreservationDescInfo/ObjectMetadata/ObjectType"),
-        "creator": _text(section, *_BODY),
-        "created": _text(root, f"{history}/DateTimeCon/DateTimeCreated").replace("T", " "),
-        "retention": _text(root, f"{_METADATA}/RetentionPeriodCon/RetentionPeriod"),
-        "access": _text(root, f"{_METADATA}/RightsCon/ExternalAccessCon/ExternalAccessControl"),
+        "creator": _text(creator, *_BODY),
+        "department": _text(creator, _BODY[1]),
+        "created": _text(metadata, dates + "Created").replace("T", " "),
+        "closed": _text(metadata, dates + "Closed").replace("T", " "),
+        "retention": _text(metadata, "RetentionPeriodCon/RetentionPeriod"),
+        "access": _text(metadata, "RightsCon/ExternalAccessCon/ExternalAccessControl"),
     }
-    steps = _all(root, f"{history}/ReportPathCon")
+    listed: dict[str, list[str]] = {"기록물건": [], "기록물철": []}
+    for structure in _all(root, f"{_METADATA}/StorageCon/StructureCon"):
+        targets = (_text(one, "TargetObjectID") for one in _all(structure, "StructureInfoCon"))
+        listed.get(_text(structure, "StructureType"), []).extend(filter(None, targets))
+    known = {name: fact for name, fact in facts.items() if fact}
+    if is_file:
+        return Outline(known, True, "", listed["기록물건"])
+    return Outline(known, False, file or next(iter(listed["기록물철"]), ""), [])
+
+
+def digest_of(package: Item) -> Digest:
+    facts, agents = outline_of(package.root).facts, _agents(package.root)
+    facts.pop("department", None)  # it is part of the creator
+    steps = _all(package.root, f"{_METADATA}/CreationHistoryCon/ReportPathCon")
     return Digest(
-        _text(root, f"{_METADATA}/TitleCon/MainTitle"),
-        {name: fact for name, fact in facts.items() if fact},
+        facts.pop("title", ""),
+        facts,
         [_approval(step, agents.get(_text(step, "ReportAgentIDRef"))) for step in steps],
         list(_components(package)),
     )
+
+
+def is_of_signature(one: Finding) -> bool:
+    return one.code == "unsigned" or one.code.startswith(("signature-", "timestamp-"))
+
+
+def signature_state(findings: Iterable[Finding]) -> str:
+    """`unsigned`, `broken`, `unverified` or `verified`, by the gravest of what was found."""
+    found = list(filter(is_of_signature, findings))
+    codes = {one.code for one in found}
+    if any(one.level == "error" for one in found):
+        return "broken"
+    if codes & {"unsigned", "signature-absent"} or not codes & {"signature-valid", *_DOUBTS}:
+        return "unsigned"
+    return "unverified" if codes & _DOUBTS else "verified"
+
+
+def _agents(root: Element) -> dict[str | None, Element]:
+    return {one.get("AgentID"): one for one in _all(root, f"{_METADATA}/StakeHolder")}
 
 
 def _approval(step: Element, agent: Element | None) -> Approval:
@@ -98,14 +161,20 @@ def _components(package: Item) -> Iterator[Component]:
 def _component(kind: str, title: str, payload: Payload | None) -> Component:
     if payload is None:
         return Component(kind, title)
-    return Component(kind, title, payload.name, payload.size, payload.digest or "")
+    return Component(kind, title, payload.name, payload.size, payload.digest or "", payload.path)
+
+
+@functools.cache
+def _any(path: str) -> str:
+    """In whatever namespace."""
+    return "/".join("{*}" + step for step in path.split("/"))
 
 
 def _all(element: Element, path: str) -> list[Element]:
-    return element.findall(path, _IN_NEO3)
+    return element.findall(_any(path))
 
 
 def _text(element: Element | None, *paths: str) -> str:
     """The texts at some paths. What a table wrote for a missing value is no fact to show."""
-    texts = [] if element is None else [element.findtext(path, "", _IN_NEO3) for path in paths]
+    texts = [] if element is None else [element.findtext(_any(path), "") for path in paths]
     return " ".join(text for text in texts if text not in _PLACEHOLDERS)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
@@ -12,15 +12,21 @@ from crosswalk.batch.verb import Verb
 from crosswalk.batch.work import work_on
 from crosswalk.core.causes import cause_of
 from crosswalk.core.findings import Finding, UsageError
-from crosswalk.core.item import Context, Found, Item
+from crosswalk.core.item import Context, Found
 from crosswalk.core.results import Halt
 from crosswalk.core.settings import Options
 from crosswalk.core.texts import visible
+from crosswalk.engine.ledger import Leg
 from crosswalk.engine.schema import load_schema
 from crosswalk.formats import HUB, built_in
 from crosswalk.mapping.checks import check_input
-from crosswalk.mapping.legs import map_item
-from crosswalk.verbs.show.digest import Digest, digest_of
+from crosswalk.verbs.show.digest import (
+    Digest,
+    digest_of,
+    hub_form,
+    is_of_signature,
+    signature_state,
+)
 from crosswalk.verbs.show.trace import Passage, passages
 from crosswalk.verbs.show.tree import Branch, branches
 from crosswalk.verbs.stages import form_of, read
@@ -47,14 +53,11 @@ class View:
 
     @property
     def signature_state(self) -> str:
-        """`unsigned`, `broken`, `unverified` or `verified`, by the gravest of what was found."""
-        codes = {one.code for one in self.signature}
-        if any(one.level == "error" for one in self.signature):
-            return "broken"
-        if not codes or codes & {"unsigned", "signature-absent"}:
-            return "unsigned"
-        doubts = {"signature-unverified", "signature-unreadable", "signature-unchecked"}
-        return "verified" if "signature-valid" in codes and not codes & doubts else "unverified"
+        return signature_state(self.signature)
+
+    def add(self, findings: Iterable[Finding]) -> None:
+        for one in findings:
+            (self.signature if is_of_signature(one) else self.findings).append(one)
 
 
 def view_of(found: Found, options: Options) -> View:
@@ -63,9 +66,7 @@ def view_of(found: Found, options: Options) -> View:
     verb.stages, verb.context, verb.writes = (read, partial(_look, view)), Context, False
     (result,) = work_on([found], verb, options, None)
     view.format = result.format
-    for one in result.findings:
-        signing = one.code == "unsigned" or one.code.startswith("signature-")
-        (view.signature if signing else view.findings).append(one)
+    view.add(result.findings)
     return view
 
 
@@ -80,22 +81,12 @@ def _look(view: View, context: Context) -> None:
         with _noting(context):
             payload.sha512()
     with _noting(context):
-        _map(item, context, view)
+        view.digest = digest_of(hub_form(item, context, partial(_trace, view, context)))
 
 
-def _map(item: Item, context: Context, view: View) -> None:
-    """The NEO3 form tells the title, the approval path and the components of any format."""
-    hub = built_in()[HUB]
-    if item.format != HUB:
-        (leg,) = map_item(item, hub, context)
-        library, form = context.options.library, built_in()[item.format]
-        schemas = load_schema(library, form.schema), load_schema(library, hub.schema)
-        view.trace = passages(leg, *schemas)
-        for move in leg.moves:  # a default is nothing that the record says
-            if move.state == "default" and not leg.program.rows[move.row].computed_default:
-                move.target[0].text = None
-        item = leg.result
-    view.digest = digest_of(item)
+def _trace(view: View, context: Context, leg: Leg) -> None:
+    forms, library = (form_of(context), built_in()[HUB]), context.options.library
+    view.trace = passages(leg, *(load_schema(library, form.schema) for form in forms))
 
 
 @contextmanager
