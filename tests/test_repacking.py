@@ -1,6 +1,8 @@
 """A package that is packed anew stays the same package, and tells what happened to it."""
 
+import os
 import re
+import zipfile
 
 import pytest
 
@@ -50,3 +52,14 @@ def test_an_edit_by_hand_is_told_once_by_an_event(package, tmp_path):
     for one in (again, converted(again, "neo3", tmp_path / "third")):
         _, event = metadata(one).iter("ManagementHistoryCon")
         assert "Metadata.xml이 직접 수정" in event.findtext("EventDescription")
+
+
+def test_a_file_keeps_its_time_in_a_zip_and_in_a_folder(package, tmp_path):
+    name, then = "content/2/구간 목록.csv", 981173106
+    folder = converted(package, "neo3", tmp_path / "dir", container="dir")
+    os.utime(folder / name, (then, then))
+    zipped = converted(folder, "neo3", tmp_path / "zip")
+    with zipfile.ZipFile(zipped) as archive:
+        assert archive.getinfo(name).date_time[:2] == (2001, 2)
+    again = converted(zipped, "neo3", tmp_path / "again", container="dir")
+    assert (again / name).stat().st_mtime == then

@@ -236,3 +236,19 @@ def test_what_a_file_browser_leaves_is_a_warning(name, container, files, tmp_pat
     result = validate_one(package)
     assert (result.status, codes(result)) == ("valid", {"file-stray"})
     assert entries(converted(package, "neo3", tmp_path / "o")).keys() == files.keys()
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (lambda data: data[:3000], "cut short"),
+        (lambda data: b"", "neither a ZIP nor XML (0 bytes"),
+        (lambda data: bytes(512) + data[512:], "beginning with 00 00"),
+    ],
+    ids=["cut", "empty", "zeros"],
+)
+def test_a_damaged_package_says_what_is_wrong(damage, words, files, tmp_path):
+    package = write_zip(tmp_path / "a.neo3", files)
+    package.write_bytes(damage(package.read_bytes()))
+    (error,) = validate_one(package).findings
+    assert error.level == "error" and words in error.message

@@ -35,7 +35,12 @@ class Neo3(Format):
     def find_in_file(self, path: Path, head: Head, name: str) -> Iterable[Found] | None:
         if path.name == METADATA and path.with_name(reader.PACKAGING).is_file():
             return [Found(self.name, path.parent, name)]
-        if head.name == "NEO3" or (head.data.startswith(b"PK") and _is_package(path, head)):
+        named = path.suffix.lower() == ".neo3" and not head.name
+        if (
+            named
+            or head.name == "NEO3"
+            or (head.data.startswith(b"PK") and _is_package(path, head))
+        ):
             return [Found(self.name, path, name)]
         return None
 
@@ -86,7 +91,7 @@ class Neo3(Format):
 
 
 def _is_package(path: Path, head: Head) -> bool:
-    if reader.MIMETYPE in head.data[:256] or path.suffix.lower() == ".neo3":
+    if reader.MIMETYPE in head.data[:256]:
         return True
     try:
         with zipfile.ZipFile(path) as archive:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import stat
+import time
 import unicodedata
 import zipfile
 import zlib
@@ -20,7 +21,7 @@ from crosswalk.core.item import CHUNK, file_chunks
 from crosswalk.formats.neo3.zipping import stored_chunks
 from crosswalk.io.archives import entry_name, zip_fault
 from crosswalk.io.names import fold, readable
-from crosswalk.io.xmlio import too_large
+from crosswalk.io.xmlio import peek, too_large
 
 METADATA = "Metadata.xml"
 STRAY = re.compile(r"(?i)(?:.*/)?(?:thumbs\.db|ehthumbs\.db|desktop\.ini|\.ds_store|\._[^/]*)")
@@ -36,6 +37,7 @@ class Entry:
     path: str
     size: int
     read: Reader
+    modified: float
 
     def chunks(self) -> Iterator[bytes]:
         try:
@@ -57,13 +59,13 @@ class Container:
         path = normal_path(path)
         return self.entries.get(path) or self._folded.get(fold(path))
 
-    def add(self, name: str, size: int, read: Reader) -> None:
+    def add(self, name: str, size: int, read: Reader, modified: float) -> None:
         path = normal_path(name)
         if path in self.entries:
             raise Problem(finding("entry-repeated", name=name))
         if len(self.entries) >= limits.ENTRIES:
             raise too_large("files in a package", limits.ENTRIES)
-        self.entries[path] = self._folded[fold(path)] = Entry(path, size, read)
+        self.entries[path] = self._folded[fold(path)] = Entry(path, size, read, modified)
 
 
 def normal_path(name: str) -> str:
@@ -85,14 +87,22 @@ def open_container(path: Path, closing: ExitStack, lang: Language = "en") -> Con
             _add_zip(container, path, closing)
         except _ZIP_ERRORS:
             raise Problem(finding("zip-damaged", cause=zip_fault(path).text(lang))) from None
+    elif (head := peek(path)).name:
+        _add_file(container, METADATA, path)
     else:
-        container.add(METADATA, path.stat().st_size, partial(file_chunks, path))
+        start = head.data[:8].hex(" ") or "-"
+        raise Problem(finding("package-unrecognised", size=f"{path.stat().st_size:,}", start=start))
     return container
 
 
 def is_zip(path: Path) -> bool:
     with path.open("rb", buffering=0) as file:
         return file.read(2) == b"PK"
+
+
+def _add_file(container: Container, name: str, path: Path) -> None:
+    status = path.stat()
+    container.add(name, status.st_size, partial(file_chunks, path), status.st_mtime)
 
 
 def _add_directory(container: Container, top: Path) -> None:
@@ -107,7 +117,7 @@ def _add_directory(container: Container, top: Path) -> None:
                 if entry.is_dir() and not linked:
                     folders.append(path)
                 elif entry.is_file() and real.is_relative_to(inside):
-                    container.add(name, entry.stat().st_size, partial(file_chunks, path))
+                    _add_file(container, name, path)
                 else:
                     raise Problem(finding("entry-outside", name=name))
 
@@ -136,7 +146,8 @@ def _add_zip(container: Container, path: Path, closing: ExitStack) -> None:
         if name.startswith(wrapper) and not name.endswith("/"):
             stored = partial(stored_chunks, file, info)
             read = partial(_inflated, archive, info) if info.compress_type else stored
-            container.add(name.removeprefix(wrapper), info.file_size, read)
+            modified = time.mktime((*info.date_time, 0, 0, -1))
+            container.add(name.removeprefix(wrapper), info.file_size, read, modified)
 
 
 def _inflated(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Iterator[bytes]:

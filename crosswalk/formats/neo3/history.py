@@ -21,7 +21,7 @@ from crosswalk.formats.neo3.reader import (
     Neo3Item,
     document,
 )
-from crosswalk.io.xmlio import Element, as_xml_text
+from crosswalk.io.xmlio import Element, as_xml_text, tag_of
 
 _BEFORE_EVENTS = ("CreationHistoryCon", "RetentionPeriodCon", "PreservationPlace", "RightsCon")
 _OPERATOR = {
@@ -111,5 +111,5 @@ def _new(name: str, fields: dict[str, str]) -> Element:
 
 def _insert(parent: Element, element: Element, *after: str) -> None:
     """Behind the last of its own name, or of those that the schema puts before it."""
-    earlier = list(parent.iterchildren(element.tag, *(N + name for name in after)))
+    earlier = list(parent.iterchildren(tag_of(element), *(N + name for name in after)))
     parent.insert(parent.index(earlier[-1]) + 1 if earlier else 0, element)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Protocol
@@ -14,8 +15,8 @@ from crosswalk.io.output import Output, flushed
 
 
 class Sink(Protocol):
-    def store(self, payload: Payload) -> None:
-        """Afterwards the payload's size and digest are known."""
+    def store(self, payload: Payload, modified: float | None) -> None:
+        """Afterwards the payload's size and digest are known. It is dated now, or `modified`."""
 
     def add(self, path: str, data: bytes, *, constant: bool = False) -> None:
         """`constant` says that other packages hold the same bytes."""
@@ -25,8 +26,10 @@ class DirectorySink:
     def __init__(self, output: Output, name: str) -> None:
         self._top = output.directory(name)
 
-    def store(self, payload: Payload) -> None:
+    def store(self, payload: Payload, modified: float | None) -> None:
         self._write(payload.path, payload.measured())
+        if modified is not None:
+            os.utime(self._top / on_disk(payload.path), (modified, modified))
 
     def add(self, path: str, data: bytes, *, constant: bool = False) -> None:
         self._write(path, [data])
@@ -53,12 +56,13 @@ class _ZipSink:
     def __init__(self, archive: ZipWriter) -> None:
         self._archive = archive
 
-    def store(self, payload: Payload) -> None:
+    def store(self, payload: Payload, modified: float | None) -> None:
         bound, deflate = payload.size_bound, not payload.content
         if bound is not None and bound <= 4 * CHUNK:
-            self._archive.add(payload.path, packed(b"".join(payload.measured()), deflate=deflate))
+            whole = packed(b"".join(payload.measured()), deflate=deflate)
+            self._archive.add(payload.path, whole, modified)
         else:
-            self._archive.stream(payload.path, payload.measured(), bound, deflate)
+            self._archive.stream(payload.path, payload.measured(), bound, deflate, modified)
 
     def add(self, path: str, data: bytes, *, constant: bool = False) -> None:
         self._archive.add(path, packed_once(data) if constant else packed(data))

@@ -64,8 +64,9 @@ class Neo3Writer(Writer):
         if isinstance(source, Neo3Item):
             self._take_over(source)
         for key, payload in source.payloads.items():
-            self._sink.store(payload)
-            date = self._date(payload.entry.path) if isinstance(payload, Stored) else self._now
+            old = payload.entry if isinstance(payload, Stored) else None
+            self._sink.store(payload, old.modified if old else None)
+            date = self._date(old.path) if old else self._now
             self._listed.append((key, payload.path, payload.sha512(), date))
 
     def write(self, item: Item) -> None:

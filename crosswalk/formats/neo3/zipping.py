@@ -54,6 +54,7 @@ class _Entry(NamedTuple):
     size: int
     offset: int
     large: bool
+    time: int
 
 
 class ZipWriter:
@@ -61,22 +62,28 @@ class ZipWriter:
         self._file = file
         self._offset = 0
         self._entries: list[_Entry] = []
-        year, month, day, hour, minute, second = time.localtime()[:6]
-        date = max(year - 1980, 0) << 9 | month << 5 | day
-        self._time = date << 16 | hour << 11 | minute << 5 | second // 2
 
-    def add(self, name: str, entry: Packed) -> None:
+    def add(self, name: str, entry: Packed, modified: float | None = None) -> None:
         sizes = len(entry.data), entry.size
         large = max(sizes) >= ZIP64_FROM
-        whole = _Entry(name.encode(), entry.method, entry.crc, *sizes, self._offset, large)
+        whole = _Entry(
+            name.encode(), entry.method, entry.crc, *sizes, self._offset, large, _dos(modified)
+        )
         self._offset += self._file.write(self._local(whole) + entry.data)
         self._entries.append(whole)
 
-    def stream(self, name: str, chunks: Iterable[bytes], bound: int | None, deflate: bool) -> None:
+    def stream(
+        self,
+        name: str,
+        chunks: Iterable[bytes],
+        bound: int | None,
+        deflate: bool,
+        modified: float | None,
+    ) -> None:
         """`bound` is a size that the entry cannot exceed. Its header is completed afterwards."""
         large = bound is None or bound * 1.05 >= ZIP64_FROM
         method = _DEFLATED if deflate else _STORED
-        entry = _Entry(name.encode(), method, 0, 0, 0, self._offset, large)
+        entry = _Entry(name.encode(), method, 0, 0, 0, self._offset, large, _dos(modified))
         self._offset += self._file.write(self._local(entry))
         compressor = isal_zlib.compressobj(1, wbits=_RAW) if deflate else None
         crc = size = length = 0
@@ -102,23 +109,30 @@ class ZipWriter:
         self._file.write(struct.pack("<4s4H2LH", b"PK\5\6", 0, 0, count, count, size, start, 0))
 
     def _local(self, entry: _Entry) -> bytes:
-        name, method, crc, length, size, _, large = entry
+        name, method, crc, length, size, _, large, stamp = entry
         extra, version = b"", 20
         if large:
             extra, version = struct.pack("<2H2Q", 1, 16, size, length), 45
             length = size = 0xFFFFFFFF
-        facts = version, _UTF8_NAMES, method, self._time, crc, length, size, len(name), len(extra)
+        facts = version, _UTF8_NAMES, method, stamp, crc, length, size, len(name), len(extra)
         return _LOCAL.pack(b"PK\3\4", *facts) + name + extra
 
     def _central(self, entry: _Entry) -> bytes:
-        name, method, crc, length, size, offset, large = entry
+        name, method, crc, length, size, offset, large, stamp = entry
         extra, version = b"", 20
         if large or offset >= ZIP64_FROM:
             extra, version = struct.pack("<2H3Q", 1, 24, size, length, offset), 45
             length = size = offset = 0xFFFFFFFF
-        facts = version, _UTF8_NAMES, method, self._time, crc, length, size, len(name), len(extra)
+        facts = version, _UTF8_NAMES, method, stamp, crc, length, size, len(name), len(extra)
         place = 0, 0, 0, _PLAIN_FILE, offset
         return _CENTRAL.pack(b"PK\1\2", _UNIX | version, *facts, *place) + name + extra
+
+
+def _dos(modified: float | None) -> int:
+    """A time as ZIP states it. None is now."""
+    year, month, day, hour, minute, second = time.localtime(modified and max(modified, 0))[:6]
+    date = min(max(year - 1980, 0), 127) << 9 | month << 5 | day
+    return date << 16 | hour << 11 | minute << 5 | second // 2
 
 
 def stored_chunks(file: BinaryIO, info: zipfile.ZipInfo) -> Iterator[bytes]:
