@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from crosswalk.core.item import Context, Found, Item
-from crosswalk.formats.base import Format
-from crosswalk.formats.neo2 import reader, signatures
+from crosswalk.formats.base import Format, Origin
+from crosswalk.formats.neo2 import proof, reader, signatures
 from crosswalk.formats.neo2.payloads import check_strangers
+from crosswalk.formats.neo2.restrictions import Neo2Access
 from crosswalk.formats.neo2.writer import Neo2Writer
 from crosswalk.io.xmlio import Head
 
@@ -18,6 +19,7 @@ class Neo2(Format):
     signable = True
     spent = ("SignatureBlock", "LockSignatureBlock")
     writer = Neo2Writer
+    access = Neo2Access()
 
     def find_in_file(self, path: Path, head: Head, name: str) -> Iterable[Found] | None:
         if head.name in ("NAKEncapsulatedObject", "NARSEncapsulatedObject"):
@@ -37,6 +39,12 @@ class Neo2(Format):
     def check_signatures(self, item: Item, context: Context) -> None:
         assert isinstance(item, reader.Neo2Item)
         signatures.check(item, context)
+
+    def origin(self, item: Item, context: Context) -> Origin:
+        return proof.origin(item, context)
+
+    def origin_in(self, package: Item) -> Origin | None:
+        return proof.origin_in(package)
 
 
 FORMATS = [Neo2("neo2", reader.SCHEMA)]

@@ -8,14 +8,16 @@ from pathlib import Path
 
 from crosswalk.core.item import Context, Found, Item, Payload
 from crosswalk.core.paths import Paths
-from crosswalk.formats.base import Format
+from crosswalk.formats.base import Amendment, Format
 from crosswalk.formats.neo2.reader import label
 from crosswalk.formats.neo2.record import Restoration
 from crosswalk.formats.neo3 import history, reader, signature
+from crosswalk.formats.neo3.amending import Neo3Amendment
 from crosswalk.formats.neo3.audit import audit
 from crosswalk.formats.neo3.containers import METADATA
 from crosswalk.formats.neo3.links import group_files, link_payloads
 from crosswalk.formats.neo3.reader import N
+from crosswalk.formats.neo3.restrictions import Neo3Access
 from crosswalk.formats.neo3.writer import Neo3Writer
 from crosswalk.io.xmlio import Element, Head, peek
 
@@ -24,6 +26,7 @@ class Neo3(Format):
     archival = True
     signable = True
     writer = Neo3Writer
+    access = Neo3Access()
 
     def find_in_folder(self, folder: Path, name: str) -> Iterable[Found] | None:
         metadata = folder / METADATA
@@ -67,6 +70,10 @@ class Neo3(Format):
     def restore(self, item: Item) -> tuple[str, Iterator[bytes]]:
         restoration = Restoration({payload.path: payload for payload in item.payloads.values()})
         return restoration.name, restoration.chunks()
+
+    def amendment(self, item: Item, context: Context) -> Amendment:
+        assert isinstance(item, reader.Neo3Item)
+        return Neo3Amendment(item, context)
 
     def revisions(self, item: Item, context: Context) -> list[Item]:
         return history.revisions(item, context)

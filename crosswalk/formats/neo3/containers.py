@@ -20,7 +20,7 @@ from crosswalk.core.findings import Language, Problem, finding
 from crosswalk.core.item import CHUNK, file_chunks
 from crosswalk.formats.neo3.zipping import stored_chunks
 from crosswalk.io.archives import entry_name, zip_fault
-from crosswalk.io.names import fold, readable
+from crosswalk.io.names import fold, readable, real_path
 from crosswalk.io.xmlio import peek, too_large
 
 METADATA = "Metadata.xml"
@@ -106,13 +106,13 @@ def _add_file(container: Container, name: str, path: Path) -> None:
 
 
 def _add_directory(container: Container, top: Path) -> None:
-    inside, folders = top.resolve(), [top]
+    inside, folders = real_path(top), [top]
     while folders:
         with os.scandir(folders.pop()) as entries:
             for entry in entries:
                 path = Path(entry.path)
                 name = readable(path.relative_to(top).as_posix())
-                real = Path(os.path.realpath(path))
+                real = real_path(path)
                 linked = real != inside / path.relative_to(top)
                 if entry.is_dir() and not linked:
                     folders.append(path)
