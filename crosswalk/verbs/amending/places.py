@@ -51,7 +51,9 @@ class Place:
     def beside(self, name: str) -> Place | None:
         siblings = (self.root, *self.chain)[-2].content.children.values()
         decl = next((one for one in siblings if one.name == name), None)
-        return decl and Place(self.root, (*self.chain[:-1], decl), (*self.positions[:-1], 1))
+        if decl is None:
+            return None
+        return Place(self.root, (*self.chain[:-1], decl), (*self.positions[:-1], 1))
 
     def find(self, root: Element) -> Element | None:
         steps = zip(self.chain, self.positions, strict=True)
