@@ -52,14 +52,11 @@ class SignedBytes:
         self._cuts = [span.at for span in source.spans]
         self._cut_out = [0, *itertools.accumulate(span.end - span.start for span in source.spans)]
         self._extents: dict[Element, Extent] = {}
-        for name in ("SignedObject", "Signature"):
-            pairs = zip(root.iter("{*}" + name), extents(source.skeleton, name), strict=True)
-            self._extents.update(pairs)
         self._marker = os.urandom(16).hex().encode()
 
     def of_object(self, signed: Element, likely: Key) -> Iterator[Reading]:
         """For a signature block: its SignedObject, tags included. The `likely` reading leads."""
-        extent = self._extents[signed]
+        extent = self._extent(signed)
         written = self._as_written(extent.start, extent.end)
         canonical = (
             Reading(C14N, self._with_payloads(form), variant)
@@ -76,13 +73,20 @@ class SignedBytes:
 
     def of_value(self, signature: Element, value: bytes) -> Iterator[Reading]:
         """For a lock block: the base64 text of a Signature, or the `value` that it stands for."""
-        extent = self._extents[signature]
         yield Reading(VERS, stripped([(signature.text or "").encode()]))
         yield Reading(EXACT, [value])
+        extent = self._extent(signature)
         yield from self._as_written(extent.content_start, extent.content_end)
         yield Reading(C14N, [(self._untidy[signature].text or "").encode()])
         for _, form in self._canonical_forms(signature):
             yield Reading(C14N, [form])
+
+    def _extent(self, element: Element) -> Extent:
+        if element not in self._extents:
+            name = xmlio.local_name(element)
+            found = extents(self._source.skeleton, name)
+            self._extents.update(zip(self._root.iter("{*}" + name), found, strict=True))
+        return self._extents[element]
 
     def _as_written(self, start: int, end: int) -> Iterator[Reading]:
         """A file in another encoding may have been signed as it lies, or as UTF-8."""
