@@ -234,7 +234,7 @@ def test_what_a_file_browser_leaves_is_a_warning(name, container, files, tmp_pat
         with zipfile.ZipFile(package) as archive:
             archive.extractall(package := tmp_path / "a.neo3")
     result = validate_one(package)
-    assert (result.status, codes(result)) == ("valid", {"file-stray"})
+    assert (result.status, codes(result)) == ("valid", {"file-incidental"})
     assert entries(converted(package, "neo3", tmp_path / "o")).keys() == files.keys()
 
 

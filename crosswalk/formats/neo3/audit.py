@@ -78,7 +78,7 @@ def _check_manifest(package: Package, item: Item, context: Context) -> None:
     for path in package.container.entries:
         if path not in listed_paths and path not in ("mimetype", package.packaging_path, SIGNATURE):
             code = "part-unlisted" if path in (METADATA, CERTIFICATE, *SCHEMAS) else "file-unlisted"
-            context.note("file-stray" if STRAY.fullmatch(path) else code, name=path)
+            context.note("file-incidental" if STRAY.fullmatch(path) else code, name=path)
 
 
 def _check_facts(element: Element, prefix: str, stored: Stored, context: Context) -> None:
