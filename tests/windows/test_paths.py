@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import crosswalk as api
-from crosswalk.io.names import as_given, extended, fold, readable
+from crosswalk.io.names import as_given, extended, readable
 from crosswalk.io.output import Output
 from tests.support import FIXTURES, converted, entries, messages, write_zip
 from tests.support.systems import WINDOWS, only_on_windows
@@ -105,13 +105,14 @@ def test_sources_that_differ_only_in_case_keep_an_output_each(tmp_path):
 
 def test_no_entry_of_a_zip_is_lost_to_its_twin_in_another_case(tmp_path):
     package = converted(FIXTURES / "neo2" / "record.neo", "neo3", tmp_path / "first")
-    twins = {"content/9/Plan.txt": b"one twin", "content/9/PLAN.txt": b"other twin"}
-    write_zip(package, entries(package) | twins)
-    options = {"container": "dir", "allow": ["file-unlisted"]}
-    folder = converted(package, "neo3", tmp_path / "out", **options)
-    files = [path for path in folder.rglob("*") if path.is_file()]
-    assert len({fold(str(path)) for path in files}) == len(files)
-    assert {path.read_bytes() for path in files} >= set(twins.values())
+    stored = entries(package)
+    first, second = [name for name in stored if name.startswith("content/")][:2]
+    twins = {"content/1/Plan.txt": stored.pop(first), "content/1/PLAN.txt": stored.pop(second)}
+    for old, new in zip((first, second), twins, strict=True):
+        for name in ("Metadata.xml", "PackagingInformation.xml"):
+            stored[name] = stored[name].replace(old.encode(), new.encode())
+    write_zip(package, stored | twins)
+    assert entries(converted(package, "neo3", tmp_path / "zip")).items() >= twins.items()
 
 
 @only_on_windows
