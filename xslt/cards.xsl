@@ -39,8 +39,8 @@
       ($serial, $facts/@cw:record_id, '미상')[1], $facts/@cw:dtch_reg_no), '-')"/>
   </xsl:function>
 
-  <!-- M27: of 업무관리-9990011-ZZ01-2019-F1, the 'task' is ZZ01 and the 'card' is F1. Only a business
-       system's FileID ends in a card's ID, so any other stands for the card as a whole. -->
+  <!-- M27: of 업무관리-9990011-ZZ01-2019-F1, the 'task' is ZZ01, the 'year' 2019 and the 'card' F1.
+       Only a business system's FileID ends in a card's ID, so any other stands for the card as a whole. -->
   <xsl:function name="cw:file-id-part" as="xs:string">
     <xsl:param name="value" as="item()"/>
     <xsl:param name="part" as="xs:string"/>
@@ -48,6 +48,7 @@
     <xsl:variable name="id" select="string($value)[matches(., $pattern, 's')]"/>
     <xsl:sequence select="
       if ($part eq 'task') then replace($id, $pattern, '$1', 's')
+      else if ($part eq 'year') then replace($id, $pattern, '$2', 's')
       else if (starts-with($id, '업무관리-')) then replace($id, $pattern, '$3', 's')
       else string($value)"/>
   </xsl:function>
@@ -125,6 +126,14 @@
   <xsl:function name="cw:card-date" as="xs:string?">
     <xsl:param name="value" as="item()"/>
     <xsl:sequence select="cw:card-date-time($value) ! substring(., 1, 8)"/>
+  </xsl:function>
+
+  <!-- 20190402 gives 20191231. The present year ends today, since a transfer holds nothing later. -->
+  <xsl:function name="cw:year-end" as="xs:string">
+    <xsl:param name="value" as="item()"/>
+    <xsl:variable name="today" select="format-date(current-date(), '[Y0001][M01][D01]')"/>
+    <xsl:variable name="year" select="substring($value, 1, 4)"/>
+    <xsl:sequence select="if (starts-with($today, $year)) then $today else $year || '1231'"/>
   </xsl:function>
 
   <!-- fits(35) refuses a longer value. Nothing is ever cut to fit. -->

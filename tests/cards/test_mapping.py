@@ -8,6 +8,7 @@ import pytest
 from tests.cards.support import (
     TRANSFER,
     convert_all,
+    copy,
     edit,
     faults,
     file,
@@ -16,7 +17,7 @@ from tests.cards.support import (
 )
 from tests.support import bare, codes, entries, metadata
 
-FILE_ID = "업무관리-7770021-ZZ20210031-2020-TASK01"
+FILE_ID = "업무관리-7770021-ZZ20210031-2021-TASK01"
 RECORD = "업무관리-7770021-2021-"
 CREATORS = "//StakeHolder[starts-with(@AgentID, 'creator')]"
 NUMBER = "//SecondaryID[SecondaryIDType = '{}']/SecondaryIDValue"
@@ -180,6 +181,28 @@ def test_a_lone_card_says_what_its_folder_would_have_given(tmp_path):
     root = metadata(tmp_path / card.outputs[0])
     assert root.findtext(".//FileID") == "업무관리-7770021-미상-미상-TASK01"
     assert len(root.findall(".//Component")) == 4
+
+
+def test_a_standing_task_gets_a_file_id_for_each_year_transferred(transfer, tmp_path):
+    later = copy(tmp_path / "later")
+    for word in ("start", "TASK01"):
+        edit(file(later, word), "20210101(.*)20211231", r"20220101\g<1>20221231")
+    for source, year in ((transfer, "2021"), (later, "2022")):
+        made = packages(source, tmp_path / year)
+        del made["TASK02"]
+        named = "//FileID | //StructureCon[StructureType = '기록물철']//TargetObjectID"
+        found = {one.text for package in made.values() for one in metadata(package).xpath(named)}
+        assert found == {f"업무관리-7770021-ZZ20210031-{year}-TASK01"}
+
+
+@pytest.mark.parametrize(("start_too", "year"), [(False, "2021"), (True, "2020")])
+def test_without_a_period_the_start_file_or_else_the_task_gives_the_year(
+    start_too, year, transfer, tmp_path
+):
+    for word in ("TASK01", "start")[: 1 + start_too]:
+        edit(file(transfer, word), "20210101(.*)20211231", r"\1")
+    root = metadata(packages(transfer, tmp_path / "out")["MEMO01"])
+    assert root.findtext(".//FileID").endswith(f"-{year}-TASK01")
 
 
 def test_an_unknown_disclosure_code_closes_the_record(transfer, tmp_path):

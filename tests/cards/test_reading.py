@@ -2,13 +2,13 @@
 
 import os
 import re
-import sys
 import unicodedata
 
 import pytest
 
 from tests.cards.support import convert, edit, faults, file, label, lasting, packages
 from tests.support import codes, entries, metadata
+from tests.support.systems import needs_byte_names, needs_links
 
 
 def saved(codec, label=None, before=""):
@@ -99,7 +99,7 @@ def test_a_date_that_begins_with_its_day_or_month_is_not_guessed(transfer, tmp_p
         "FILE06.png",
         pytest.param(
             "공정표.png".encode("cp949"),
-            marks=pytest.mark.skipif(sys.platform != "linux", reason="names must be Unicode here"),
+            marks=needs_byte_names,
         ),
     ],
 )
@@ -128,7 +128,7 @@ def test_a_card_id_never_leads_outside(transfer, tmp_path):
     assert "attachment-missing" in faults(transfer)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="links need a privilege")
+@needs_links
 @pytest.mark.parametrize("linked", ["MEMO01", "MEMO01/공정표.png"])
 def test_a_link_out_of_the_transfer_is_not_followed(linked, transfer, tmp_path):
     (transfer / linked).symlink_to((transfer / linked).rename(tmp_path / "elsewhere"))

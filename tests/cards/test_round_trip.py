@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lxml import etree
 
+from crosswalk.core.findings import catalogue
 from crosswalk.formats.cards.filenames import KINDS
 from tests.cards.generate import write_transfer
 from tests.cards.support import (
@@ -32,7 +33,8 @@ def there_and_back(source, folder):
 def assert_returns(source, folder):
     back = there_and_back(source, folder)
     assert contents(back) == contents(source)
-    assert faults(back) == []
+    assert faults(back) == faults(source), "random values may break a stated rule, but no more"
+    assert all(catalogue()[code].get("writes") for code in faults(back))
 
 
 @settings(max_examples=10)

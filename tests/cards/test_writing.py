@@ -101,6 +101,26 @@ def test_text_is_never_cut_to_fit(tmp_path):
     assert "value-unreadable" in codes(result)
 
 
+def test_a_record_that_was_no_card_is_written_by_the_rules(tmp_path):
+    package = converted(NEO2 / "record.neo", "neo3", tmp_path / "neo3")
+    edit_package(package, ">생산</CreationType", ">접수</CreationType")
+    edit_package(package, ">결재</ReportResult", ">승인</ReportResult")
+    edit_package(package, r">\d+</InternalAccessScope", ">부서원</InternalAccessScope")
+    (result,) = convert_all(package, "cards", tmp_path / "out")
+    assert faults(tmp_path / "out") == []
+    dropped = {path.rpartition("/")[2] for path in result.paths["dropped"]}
+    assert {"ReportType", "ReportResult", "InternalAccessScope"} <= dropped
+
+
+def test_a_made_folder_card_keeps_the_year_of_its_file_id(clean_packages, tmp_path):
+    package = shutil.copy(clean_packages["MEMO01"], tmp_path)
+    edit_package(package, "-2021-TASK01</FileID", "-2018-TASK01</FileID")
+    convert_all(package, "cards", tmp_path / "out")
+    (folder,) = cards(tmp_path / "out", "A0")
+    period = [one.text for one in folder.iter("period_from_dt", "period_to_dt")]
+    assert period == ["20180101", "20181231"]
+
+
 def test_names_from_a_package_stay_inside_the_transfer(clean_packages, tmp_path):
     package = shutil.copy(clean_packages["MEMO01"], tmp_path)
     edit_package(package, ">MEMO01</SystemIDValue", ">../../M</SystemIDValue")

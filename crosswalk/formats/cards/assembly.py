@@ -22,6 +22,7 @@ from crosswalk.formats.cards.filenames import (
     RECORD_KINDS,
     START,
     count_element,
+    is_department,
     key,
 )
 from crosswalk.formats.cards.notices import exchange
@@ -86,6 +87,7 @@ class _Assembly:
             if share.kind == FOLDER:
                 continue
             counts[self._write_card(share, folder)] += 1
+            self._days.add(share.day)
             if own is None:
                 made = xmlio.parse_own(share.folder)
                 marks |= restrictions.of_made_folder(made)
@@ -120,10 +122,11 @@ class _Assembly:
 
     def _start(self, share: Share, options: Options) -> Element:
         code = options.settings.get("institution.code", "")
+        days = {day for day in self._days if day and not day.startswith("0001")}
         known: Facts = {
-            "rcode": code if 0 < len(code) <= 7 else NO_DEPARTMENT,
-            "period_from_dt": min(self._days, default=share.stamp[:8]),
-            "period_to_dt": max(self._days, default=share.stamp[:8]),
+            "rcode": code if is_department(code) else NO_DEPARTMENT,
+            "period_from_dt": min(days, default=share.stamp[:8]),
+            "period_to_dt": max(days, default=share.stamp[:8]),
             "sno": "1",
             **share.start,
             "orgcode": share.department,

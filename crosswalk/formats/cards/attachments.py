@@ -16,7 +16,7 @@ from pathlib import Path, PurePosixPath
 
 from crosswalk.core.item import Context, FilePayload, Item
 from crosswalk.formats.cards.filenames import key
-from crosswalk.io.names import readable, safe_name
+from crosswalk.io.names import readable, real_path, safe_name
 from crosswalk.io.xmlio import Element
 
 _ELEMENTS = (
@@ -65,7 +65,7 @@ def files_in(folder: Path) -> tuple[Path, ...]:
 def attach(item: Item, files: Iterable[Path], context: Context) -> None:
     """Link each attachment that is there to its file."""
     listing, attachments = _listing(files), attachments_of(item.root)
-    transfer = context.found.path.parent.resolve()
+    transfer = real_path(context.found.path.parent)
     uses = Counter(key(one.name) for one in attachments)
     for number, one in enumerate(attachments, 1):
         # Versions of one file share its name, so only their IDs can tell them apart.
@@ -73,7 +73,7 @@ def attach(item: Item, files: Iterable[Path], context: Context) -> None:
         names.append(one.file_id + PurePosixPath(one.name).suffix)
         if (file := _first(listing, names)) is None:
             continue
-        if not file.resolve().is_relative_to(transfer):
+        if not real_path(file).is_relative_to(transfer):
             context.note("attachment-outside", one.element, name=one.name)
             continue
         payload_key, path = f"content-{number}-1", f"content/{number}/{safe_name(one.name)}"

@@ -69,6 +69,11 @@ class Entry:
     def named(self) -> FileName | None:
         return filenames.parse(self.name)
 
+    @property
+    def id(self) -> str:
+        own = self.records[0].get("record_id") if self.records else self.facts.get("folder_id")
+        return own or (self.named.card_id if self.named else "")
+
 
 class Index:
     """A transfer is known by `DEPARTMENT_STAMP`. Several may share the folder."""

@@ -9,8 +9,7 @@ from lxml import etree
 
 from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import Context, FilePayload, Item
-from crosswalk.formats import dates
-from crosswalk.formats.cards import attachments, spelling
+from crosswalk.formats.cards import agreement, attachments, spelling
 from crosswalk.formats.cards.facts import (
     Facts,
     FoundCard,
@@ -22,7 +21,7 @@ from crosswalk.formats.cards.facts import (
 )
 from crosswalk.formats.cards.filenames import FOLDER, KINDS, NOTICES, PART
 from crosswalk.io.names import readable, safe_name
-from crosswalk.io.xmlio import Element, local_name
+from crosswalk.io.xmlio import Element
 
 KEPT = "source/"
 """Where a package keeps its card, and the start file of the transfer that it came in."""
@@ -52,9 +51,10 @@ def read_card(context: Context) -> Item:
         item = CardItem(f"cards:{kind}", root, card=facts, members=members, joined=joined)
         attachments.attach(item, joined.files, context)
         _keep(item, "source-card", found.path)
+        agreement.check_place(root, joined.folder or {}, joined.transfer, context)
     if kind != FOLDER and joined.folder is None:
         context.note("folder-absent", id=facts.get("folder_id", ""))
-    _check_dates(item.root, "", context)
+    agreement.check_dates(item.root, joined.transfer, context)
     _add_notices(item, joined, context)
     return item
 
@@ -79,7 +79,8 @@ def _add_notices(item: Item, joined: Joined, context: Context) -> None:
         name, found = readable(path.name), list[Finding]()
         root = spelling.read(path, found.append)
         context.findings += [replace(one, file=name) for one in found]
-        _check_dates(root, name, context)
+        agreement.check_dates(root, joined.transfer, context, name)
+        agreement.check_start(root, joined.transfer, context, name)
         item.beside.append((name, f"cards/{role}.xsd", root))
     if joined.start:
         _keep(item, "source-start", joined.start)
@@ -91,15 +92,10 @@ def _keep(item: Item, key: str, path: Path) -> None:
     kept.content = False
 
 
-def _check_dates(root: Element, file: str, context: Context) -> None:
-    for date in spelling.dates_in(root):
-        if not dates.is_date(date.text or ""):
-            context.note("date-invalid", date, file=file, name=local_name(date), value=date.text)
-
-
 def read_notice(context: Context) -> Item:
     root = spelling.read(context.found.path, context.findings.append)
     role = spelling.role_of(root)
+    agreement.check_dates(root, {}, context)
     return Item(f"cards:{role}" if role in NOTICES else context.found.format, root)
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from lxml import etree
 
+from crosswalk.core import dates
 from crosswalk.core.findings import Finding, finding
-from crosswalk.formats import dates
 from crosswalk.formats.cards.filenames import ACCEPT, DOCUMENT, FAULT, FOLDER_END, RETURN, START
 from crosswalk.io import xmlio
 from crosswalk.io.xmlio import Element, Head, local_name, tag_of

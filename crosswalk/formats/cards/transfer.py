@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from crosswalk.core import dates
 from crosswalk.core.findings import Finding, Problem, finding
-from crosswalk.formats import dates
 from crosswalk.formats.cards import spelling
 from crosswalk.formats.cards.facts import facts_of
 from crosswalk.formats.cards.filenames import (
@@ -58,7 +58,8 @@ class Transfer:
         """What concerns the transfer as a whole."""
         self.start = next(self.files(START), None)
         root = self.whole.read(self.start) if self.start else None
-        self.facts = {"orgcode": self.department, **({} if root is None else facts_of(root))}
+        stated = {} if root is None else facts_of(root)
+        self.facts = {"orgcode": self.department, **stated, "stamp": self.stamp}
         self.kept_start = self.start.path if self.start and root is not None else None
         self.whole.findings += self._frame_faults(root)
 
@@ -76,12 +77,12 @@ class Transfer:
 
     def check_card(self, card: Entry, folder: Entry | None) -> Iterator[Finding]:
         if card.repeats:
-            yield finding("card-repeated", id=_id_of(card), other=card.repeats)
+            yield finding("card-repeated", id=card.id, other=card.repeats)
         elif (first := self.index.first_with_number(self.id, card)) and first.key != card.key:
             yield finding("number-repeated", number=card.records[0]["doc_no"], other=first.name)
         if self.loose:
             return
-        if not card.repeats and (expected := self._proper_name(card, _id_of(card))):
+        if not card.repeats and (expected := self._proper_name(card)):
             yield finding("card-misnamed", expected=expected)
         if card.folder_key is not None and folder is None:
             yield finding("folder-unknown", id=card.facts["folder_id"])
@@ -92,7 +93,7 @@ class Transfer:
             return
         end = self.index.find(self.id, FOLDER_END, folder.key)
         if end is None:
-            name = self.name_of(FOLDER_END, _id_of(folder))
+            name = self.name_of(FOLDER_END, folder.id)
             checked.findings.append(finding("notice-missing", name=name))
             return
         checked.findings += self._misnamed(end)
@@ -124,22 +125,17 @@ class Transfer:
                 yield finding("end-marker-not-empty", file=marker.name)
         for end in self.files(FOLDER_END):
             if self.index.find(self.id, FOLDER, end.key) is None:
-                yield finding("folder-card-missing", file=end.name, id=_id_of(end))
+                yield finding("folder-card-missing", file=end.name, id=end.id)
 
     def _misnamed(self, notice: Entry) -> Iterator[Finding]:
-        if expected := self._proper_name(notice, _id_of(notice)):
+        if expected := self._proper_name(notice):
             yield finding("notice-misnamed", file=notice.name, expected=expected)
 
-    def _proper_name(self, entry: Entry, card_id: str) -> str | None:
+    def _proper_name(self, entry: Entry) -> str | None:
         """The name that a file should have, if it has another."""
         named = entry.named
-        expected = self.name_of(entry.role, card_id, named.year if named else "")
+        expected = self.name_of(entry.role, entry.id, named.year if named else "")
         return None if key(expected) == key(entry.name) else expected
-
-
-def _id_of(entry: Entry) -> str:
-    own = entry.records[0].get("record_id") if entry.records else entry.facts.get("folder_id")
-    return own or (entry.named.card_id if entry.named else "")
 
 
 def _number(text: str) -> int | None:

@@ -41,6 +41,8 @@ class Share:
     """A folder card made from the record, for when the transfer gets no better one."""
     host: str = ""
     """For a part: a document card made from it, for when its own card does not come."""
+    day: str = ""
+    """When the record was made. The period of a new transfer must take that in."""
 
     def path(self, role: str, card_id: str = "") -> str:
         return f"{self.stamp}/{FileName(role, self.department, self.stamp, self.year, card_id)}"
@@ -110,6 +112,7 @@ class CardWriter(Writer):
             root.findtext("*/manage_info/folder_id") or spelling.card_id(folder),
             self._start,
             folder="" if kind == FOLDER else _text(folder),
+            day="" if kind == FOLDER else folder.findtext("*/*/folder_start_dtime", "")[:8],
         )
 
     def _claim_id(self, root: Element, scope: str) -> str:
