@@ -9,8 +9,8 @@ from crosswalk.core.findings import finding
 from crosswalk.core.item import Context, Found, Item
 from crosswalk.core.results import Halt, Result
 from crosswalk.core.settings import Options
-from crosswalk.formats.base import Format
-from crosswalk.formats.cards import discovery, filenames, reader, spelling
+from crosswalk.formats.base import Format, Origin
+from crosswalk.formats.cards import discovery, filenames, proof, reader, spelling
 from crosswalk.formats.cards.assembly import assemble
 from crosswalk.formats.cards.filenames import DOCUMENT, FOLDER, KINDS, NOTICES, PART, START
 from crosswalk.formats.cards.receipts import write_receipts
@@ -36,7 +36,7 @@ class _Family(Format):
     def review(self, results: Iterable[Result], options: Options) -> Iterable[Result]:
         if options.receipts is None:
             return ()
-        return list(write_receipts(results, options.receipts, options.lang))
+        return list(write_receipts(results, options.receipts, options))
 
     def collect(self, results: Iterable[Result], output: Output, options: Options) -> None:
         assemble(results, output, options)
@@ -53,8 +53,15 @@ class Card(_Family):
     def read(self, context: Context) -> Item:
         return reader.read_card(context)
 
+    def label(self, item: Item) -> tuple[str, str]:
+        title = "*/*/folder_title" if item.root.tag == FOLDER else "*/*/record_title"
+        return spelling.card_id(item.root), item.root.findtext(title, "")
+
     def audit(self, item: Item, context: Context) -> None:
         reader.audit(item, context)
+
+    def origin(self, item: Item, context: Context) -> Origin:
+        return proof.origin(item, context)
 
     def annotate(self, item: Item) -> None:
         reader.annotate(item)
@@ -85,6 +92,9 @@ class Cards(_Family):
         if spelling.looks_like_notice(head):
             return [Found(f"cards:{START}", path, name)]
         return None
+
+    def origin_in(self, package: Item) -> Origin | None:
+        return proof.origin_in(package)
 
     def choose(self, item: Item) -> Format:
         package = item.root

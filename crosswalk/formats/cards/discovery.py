@@ -86,7 +86,7 @@ def _records(transfer: Transfer, under: str) -> Iterator[Found]:
             first.path,
             f"{under}/{START}",
             findings=tuple(checked.findings),
-            fragment=ticket(transfer, first.name, ""),
+            fragment=ticket(transfer, first.name, "", ""),
         )
 
 
@@ -104,7 +104,7 @@ def _card(transfer: Transfer, card: Entry, under: str, checked: Checked) -> Foun
         files=files_in(attached) if attached else (),
         notices=tuple(checked.notices),
     )
-    named = card.named.card_id if card.named and card.role == FOLDER else ""
+    folder_id = card.id if card.role == FOLDER else card.facts.get("folder_id", "")
     return FoundCard(
         f"cards:{card.role}",
         card.path,
@@ -112,7 +112,7 @@ def _card(transfer: Transfer, card: Entry, under: str, checked: Checked) -> Foun
         joined=joined,
         findings=tuple(checked.findings),
         also=(*joined.files, *filter(None, [joined.start, *dict(joined.notices).values()])),
-        fragment=ticket(transfer, card.name, card.facts.get("folder_id", named)),
+        fragment=ticket(transfer, card.name, card.id, folder_id),
     )
 
 
@@ -148,7 +148,8 @@ def find_in_card(path: Path, name: str) -> Iterator[Found]:
         return
     named = filenames.parse(readable(path.name))
     files = files_in(path.parent / on_disk(safe_name(spelling.card_id(root))))
-    joined = Joined(transfer={"orgcode": named.department} if named else {}, files=files)
+    transfer = {"orgcode": named.department, "stamp": named.stamp} if named else {}
+    joined = Joined(transfer=transfer, files=files)
     kind = spelling.role_of(root)
     found = FoundCard(
         f"cards:{kind if kind in KINDS else DOCUMENT}", path, name, joined=joined, also=files
