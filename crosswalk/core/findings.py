@@ -13,6 +13,7 @@ from crosswalk.core.particles import filled
 
 Level = Literal["error", "warning", "info"]
 Language = Literal["en", "ko"]
+LEVELS: tuple[Level, ...] = ("error", "warning", "info")
 
 _LONGEST_DETAIL = 600
 

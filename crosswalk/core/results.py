@@ -46,6 +46,9 @@ class Result:
     """For `carried`, `dropped` and `defaulted`: how many values at each path."""
     fragment: str | None = field(default=None, repr=False)
     """The item's share of a step that sees all items, such as its row in catalog.csv."""
+    identifier: str = ""
+    title: str = ""
+    """Both are empty where the access policy would not let them into a catalog."""
     drafts: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
     """On the way from a worker: for each output's name, the name of its draft."""
 

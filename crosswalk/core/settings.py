@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from crosswalk.core.findings import Finding, Language, Problem, UsageError, finding
 from crosswalk.core.resources import Library
@@ -23,6 +24,12 @@ _KEYS = (
     "operator.section",
     "operator.section_code",
 )
+
+_TYPESET = re.compile(
+    r"""^([^=\n#]*=[^\S\n]*)(?:[“”„＂"](.*?)[“”＂"]|[‘’'](.*?)[‘’'])(?=[^\S\n]*(?:#|$))""", re.M
+)
+"""A key, and its value in the quotes that a word processor makes."""
+_ODD_SPACE = re.compile("[\xa0\u2000-\u200b\u202f\u3000\ufeff]")
 
 
 @dataclass(frozen=True)
@@ -76,7 +83,7 @@ class Options:
 def read_settings(path: Path) -> dict[str, str]:
     """A settings file as `section.key` to text, which is how tables see it."""
     try:
-        document = tomllib.loads(decode(path.read_bytes())[0])
+        document = _parse(decode(path.read_bytes())[0])
     except (OSError, tomllib.TOMLDecodeError, Problem) as error:
         raise UsageError(finding("settings-unreadable", file=path, cause=error)) from None
     version = document.pop("version", SETTINGS_VERSION)
@@ -95,3 +102,16 @@ def read_settings(path: Path) -> dict[str, str]:
             text = value.isoformat() if hasattr(value, "isoformat") else str(value)
             settings[key] = as_xml_text(text).strip()
     return {key: text for key, text in settings.items() if text}
+
+
+def _parse(text: str) -> dict[str, Any]:
+    """TOML as it is, or else as 한글 and Word leave it: with curly quotes and no-break spaces."""
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        text = _ODD_SPACE.sub(" ", text)
+        return tomllib.loads(_TYPESET.sub(_straightened, text))
+
+
+def _straightened(match: re.Match[str]) -> str:
+    return match[1] + (f'"{match[2]}"' if match[3] is None else f"'{match[3]}'")

@@ -39,11 +39,12 @@ def write_reports(
     """
     tally = Tally(options.lang)
     try:
-        with Spreadsheet(output, options.lang, vacant) as sheet:
+        with Spreadsheet(options.lang) as sheet:
             for result in results:
                 tally.add(result)
                 sheet.add(result)
-        values = {"tally": tally, "sheets": sheet.parts, "folder": folder.resolve(), **page.values}
+            sheets = sheet.write(output, vacant)
+        values = {"tally": tally, "sheets": sheets, "folder": folder.resolve(), **page.values}
         with output.file(vacant(PAGE)) as file:
             file.write(render(page.template, options, **values))
         output.commit()

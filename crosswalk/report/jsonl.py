@@ -24,6 +24,8 @@ def line_of(result: Result, lang: Language) -> bytes:
             "source": result.source,
             "status": result.status,
             "format": result.format,
+            "identifier": result.identifier,
+            "title": result.title,
             "outputs": result.outputs,
             "findings": [_entry(one, lang) for one in result.findings],
             "values": vars(result.values),
@@ -54,6 +56,8 @@ def result_of(line: bytes, fragment: str | None = None) -> Result:
         Values(**entry["values"]),
         entry["paths"],
         fragment,
+        entry.get("identifier", ""),
+        entry.get("title", ""),
     )
 
 

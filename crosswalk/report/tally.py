@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, field
 
-from crosswalk.core.findings import Finding, Language, Level, catalogue
+from crosswalk.core.findings import LEVELS, Finding, Language, Level, catalogue
 from crosswalk.core.results import Result, Status
 
-_LEVELS = ("error", "warning", "info")
 _MESSAGES = 12
 """Different messages shown for each cause."""
 _EXAMPLES = 3
@@ -109,7 +108,7 @@ class Tally:
 
     def causes(self) -> list[Cause]:
         """The gravest first, and among those the commonest."""
-        return sorted(self._causes.values(), key=lambda one: (_LEVELS.index(one.level), -one.items))
+        return sorted(self._causes.values(), key=lambda one: (LEVELS.index(one.level), -one.items))
 
     def _list(self, result: Result) -> None:
         """A failed item is listed with its errors, any other with all its codes."""

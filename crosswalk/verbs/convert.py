@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Iterator
+from pathlib import Path
 
 from crosswalk.access import policy
 from crosswalk.batch.discovery import Search
 from crosswalk.batch.run import Run
 from crosswalk.batch.verb import Verb
-from crosswalk.core.item import Context
+from crosswalk.core.item import Context, Found
 from crosswalk.core.results import Values
 from crosswalk.core.settings import Options
 from crosswalk.engine import ledger, saxon
@@ -16,6 +18,7 @@ from crosswalk.engine.transform import review
 from crosswalk.formats import HUB
 from crosswalk.formats.base import Format, Writer
 from crosswalk.mapping.checks import check_output, is_valid
+from crosswalk.mapping.defaults import unused_defaults
 from crosswalk.mapping.legs import companion, map_item
 from crosswalk.mapping.preflight import check_routes
 from crosswalk.mapping.routes import formats, target_format
@@ -115,6 +118,11 @@ class Convert(Verb[Conversion]):
         target = target_format(options.library, options.to)
         if options.library.mappings or options.library.schemas:
             check_routes(search.formats(), target, options)
+
+    def find(self, search: Search, options: Options) -> Iterator[Found]:
+        if unused := tuple(unused_defaults(options)):
+            yield Found("", Path("--settings"), "", findings=unused)
+        yield from search.inputs()
 
     def finish(self, context: Conversion) -> None:
         result = context.result

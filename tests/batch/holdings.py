@@ -32,7 +32,9 @@ def hook(event, arguments):
     if "hang." in name or "gate." in name:
         os.makedirs(os.path.join(HERE, "reached", str(os.getpid())), exist_ok=True)
     if "hang." in name:  # like Saxon, without releasing the interpreter
-        ctypes.PyDLL(None).sleep(600) if os.name == "posix" else time.sleep(600)
+        if os.name == "nt":
+            ctypes.PyDLL("kernel32").Sleep(600_000)
+        ctypes.PyDLL(None).sleep(600)
     while "gate." in name and not os.path.exists(os.path.join(HERE, "open")):
         time.sleep(0.02)
 

@@ -119,7 +119,8 @@ def test_a_worker_that_cannot_start_is_reported(source, out, monkeypatch):
     assert codes(result) == {"worker-unstartable", "run-stopped"}
 
 
-@pytest.mark.parametrize("stuck", ["gate", "hang"] if sys.platform == "linux" else ["gate"])
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS cannot tie a process to its parent")
+@pytest.mark.parametrize("stuck", ["gate", "hang"])
 def test_workers_die_with_a_killed_run(source, mischief, stuck):
     with start("validate", holdings(source, "a.neo", f"b-{stuck}.neo"), "--jobs", "2") as run:
         mischief.stuck_worker()

@@ -87,6 +87,26 @@ def test_the_spreadsheet_opens_in_korean_excel_and_holds_no_formula(tmp_path):
     assert not [cell for row in rows for cell in row if cell.startswith(tuple("=+-@"))]
 
 
+def test_the_spreadsheet_has_errors_first_and_names_the_record(tmp_path):
+    found = [finding("already-done"), finding("no-items"), finding("file-empty")]
+    results = [
+        Result(name, "failed", findings=found, identifier="3-1", title="제방") for name in "ab"
+    ]
+    report(results, tmp_path)
+    header, *rows = rows_in(tmp_path / "crosswalk-findings.csv")
+    assert [row[0] + " " + row[2] for row in rows] == [
+        f"{name} {level}" for level in ("error", "warning", "info") for name in "ab"
+    ]
+    assert (header[-2:], rows[0][-2:]) == (["Identifier", "Title"], ["'3-1", "제방"])
+
+
+def test_the_page_of_a_resumed_run_describes_the_whole_holding(tmp_path):
+    for status in ("converted", "skipped"):
+        assert convert_one(FIXTURES / "neo2" / "record.neo", "neo3", tmp_path).status == status
+        tiles = page_in(tmp_path).xpath("//*[@class='tiles']//dd/text()")
+        assert tiles == ["1", "1", "0", "0", "0"]
+
+
 def test_more_rows_than_a_sheet_holds_go_on_in_further_files(tmp_path, monkeypatch):
     monkeypatch.setattr(spreadsheet, "SHEET_ROWS", 4)
     names = report(many(7), tmp_path).xpath("//a[contains(@href, '.csv')]/@href")
