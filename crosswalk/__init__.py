@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from crosswalk.api import convert, restore, validate
+    from crosswalk.api import amend, audit, convert, extract, restore, validate
     from crosswalk.core.findings import Finding, Problem, UsageError
     from crosswalk.core.results import Result, Summary, Values
 
@@ -15,7 +15,10 @@ __all__ = [
     "Summary",
     "UsageError",
     "Values",
+    "amend",
+    "audit",
     "convert",
+    "extract",
     "restore",
     "validate",
 ]
@@ -27,7 +30,10 @@ _HOMES = {
     "Summary": "core.results",
     "UsageError": "core.findings",
     "Values": "core.results",
+    "amend": "api",
+    "audit": "api",
     "convert": "api",
+    "extract": "api",
     "restore": "api",
     "validate": "api",
 }

@@ -22,6 +22,34 @@ def restore(inputs: Inputs, output: AnyPath, **keywords: Unpack[Keywords]) -> Su
     return _run("restore", inputs, output, keywords)
 
 
+def amend(
+    inputs: Inputs,
+    changes: AnyPath,
+    output: AnyPath,
+    *,
+    dry_run: bool = False,
+    **keywords: Unpack[Keywords],
+) -> Summary:
+    return _run("amend", inputs, output, keywords, changes=changes, dry_run=dry_run)
+
+
+def audit(
+    inputs: Inputs,
+    output: AnyPath,
+    *,
+    sources: Inputs | None = None,
+    earlier: AnyPath | None = None,
+    **keywords: Unpack[Keywords],
+) -> Summary:
+    return _run("audit", inputs, output, keywords, sources=sources or (), earlier=earlier)
+
+
+def extract(
+    inputs: Inputs, output: AnyPath, *, only: str = "", **keywords: Unpack[Keywords]
+) -> Summary:
+    return _run("extract", inputs, output, keywords, only=only)
+
+
 def _run(verb: str, inputs: Inputs, output: AnyPath | None, given: Keywords, **own: Any) -> Summary:
     from crosswalk.verbs.launch import launch  # so that `--help` loads no XML library
 

@@ -13,6 +13,14 @@ from crosswalk.io.names import readable
 _PRINTED = {"error": 20, "warning": 10, "info": 0}
 """Findings printed by a run that writes a report, which holds them all."""
 _CAUSES = 5
+_DONE = {
+    "convert": "converted",
+    "validate": "valid",
+    "restore": "restored",
+    "amend": "amended",
+    "audit": "valid",
+    "extract": "extracted",
+}
 _NOTHING: tuple[tuple[Level, str], ...] = ("warning", "no-items"), ("info", "passed-over")
 
 
@@ -57,7 +65,7 @@ class Account:
         console.say("next", step=text(console.lang, self._next_step(summary)))
 
     def interrupted(self) -> None:
-        self.console.say(f"interrupted.{self.command}")
+        self.console.say("interrupted.validate" if self.command == "validate" else "interrupted")
 
     def _prints(self, one: Finding) -> bool:
         if one.code == "change-planned":
@@ -67,10 +75,10 @@ class Account:
         return self._levels[one.level] <= _PRINTED[one.level]
 
     def _outcomes(self, summary: Summary) -> str:
-        counts = Counter({"valid" if self.command == "validate" else "converted": 0, "failed": 0})
-        counts.update(summary.counts)
-        if self.command == "restore":
-            counts = Counter({"restored": counts.pop("converted"), **counts})
+        done = _DONE[self.command]
+        counts = Counter({done: 0, "failed": 0})
+        for status, count in summary.counts.items():
+            counts[done if status in ("converted", "valid") else status] += count
         lang = self.console.lang
         return ", ".join(
             text(lang, "summary.outcome", count=count, status=text(lang, f"status.{status}"))
@@ -90,6 +98,8 @@ class Account:
             return "next.done"
         if self._causes["info", "not-a-package"] == len(summary):
             return "next.no-package"
+        if self._causes["info", "change-dry-run"]:
+            return "next.dry-run"
         if summary.counts["withheld"]:
             return "next.withheld"
         if self._levels["warning"] and summary.report:

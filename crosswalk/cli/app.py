@@ -43,7 +43,8 @@ def _group() -> typer.Typer:
 def command_line(lang: Language) -> Any:
     app = _group()
     app.callback()(_crosswalk)
-    for command in (runs.convert, runs.validate, runs.restore, show.show):
+    verbs = runs.convert, runs.validate, runs.restore, runs.amend, runs.audit, runs.extract
+    for command in (*verbs, show.show):
         app.command()(command)
     app.add_typer(tools := _group(), name="mapping")
     for tool in (mapping.list_, mapping.check, mapping.export, mapping.compile_, mapping.doc):

@@ -36,6 +36,7 @@ CheckSignatures = Annotated[
 Unmask = Annotated[list[str] | None, Option("--unmask", metavar="KIND")]
 HoldAccept = Annotated[bool, Option("--hold-accept")]
 Returns = Annotated[Path | None, Option("--returns", metavar="SHEET")]
+Only = Annotated[str, Option("--only", metavar="TEXT", show_default=False)]
 Receipts = Annotated[Path | None, Option("--receipts", metavar="DIR")]
 Lang = Annotated[Language, Option("--lang", show_default=False)]
 

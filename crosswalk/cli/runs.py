@@ -82,6 +82,65 @@ def restore(
     _run(api.restore, **locals())
 
 
+def amend(
+    inputs: o.Inputs,
+    changes: Annotated[Path, typer.Option("--changes", metavar="SHEET")],
+    output: o.Folder,
+    dry_run: Annotated[bool, typer.Option("--dry-run")] = False,
+    container: o.Container = "zip",
+    sign_key: o.SignKey = None,
+    sign_cert: o.SignCert = None,
+    jobs: o.Jobs = None,
+    timeout: o.Timeout = None,
+    scheduler: o.Scheduler = None,
+    settings: o.Settings = None,
+    mappings: o.Mappings = None,
+    schemas: o.Schemas = None,
+    strict: o.Strict = False,
+    allow: o.Allow = None,
+    trust: o.Trust = None,
+    lang: o.Lang = "en",
+) -> None:
+    _run(api.amend, **locals())
+
+
+def audit(
+    inputs: o.Inputs,
+    output: o.Folder,
+    sources: Annotated[list[Path] | None, typer.Option("--sources", metavar="PATH")] = None,
+    earlier: Annotated[Path | None, typer.Option("--earlier", metavar="INVENTORY")] = None,
+    jobs: o.Jobs = None,
+    timeout: o.Timeout = None,
+    scheduler: o.Scheduler = None,
+    settings: o.Settings = None,
+    mappings: o.Mappings = None,
+    schemas: o.Schemas = None,
+    strict: o.Strict = False,
+    allow: o.Allow = None,
+    trust: o.Trust = None,
+    lang: o.Lang = "en",
+) -> None:
+    _run(api.audit, **locals())
+
+
+def extract(
+    inputs: o.Inputs,
+    output: o.Folder,
+    only: o.Only = "",
+    jobs: o.Jobs = None,
+    timeout: o.Timeout = None,
+    scheduler: o.Scheduler = None,
+    settings: o.Settings = None,
+    mappings: o.Mappings = None,
+    schemas: o.Schemas = None,
+    strict: o.Strict = False,
+    allow: o.Allow = None,
+    trust: o.Trust = None,
+    lang: o.Lang = "en",
+) -> None:
+    _run(api.extract, **locals())
+
+
 def _run(work: Callable[..., Summary], **given: Any) -> None:
     account = Account(work.__name__, Console(given["lang"]))
     for key, name in (("sign_key", "key_password"), ("lock_key", "lock_password")):

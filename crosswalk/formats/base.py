@@ -49,6 +49,9 @@ class Amendment(Protocol):
 class Writer:
     """Writes one item. This one writes a plain XML file."""
 
+    nests = False
+    """It writes an amended record together with its earlier revisions."""
+
     def __init__(self, output: Output, context: Context) -> None:
         self.output = output
         self.context = context
@@ -59,6 +62,9 @@ class Writer:
 
     def receive(self, source: Item) -> None:
         """Called with the source before it is mapped, so that tables can use payloads' digests."""
+
+    def precede(self, earlier: Item) -> None:
+        """Called before `write` with the result for each earlier revision, oldest first."""
 
     def accompany(self, item: Item) -> None:
         """Called before `write` with the result for each of the target's `companions`."""
@@ -154,6 +160,14 @@ class Format:
     def adopt(self, record: Element, context: Context) -> Item | None:
         """The item for a record that a package held, if it is in this format."""
         return None
+
+    def restore(self, item: Item) -> tuple[str, Iterator[bytes]]:
+        """The name and bytes of the file that a package was migrated from."""
+        raise NotImplementedError
+
+    def revisions(self, item: Item, context: Context) -> list[Item]:
+        """The item as it was before each amendment, oldest first."""
+        return []
 
     def carried_schemas(self, item: Item) -> Mapping[str, Payload]:
         """The XSD files that came with an item, by their names."""

@@ -76,6 +76,8 @@ def account(context: Conversion) -> None:
     context.findings += findings
     if defaulted:
         result.paths["defaulted"] = defaulted
+    if result.values.source and not (result.values.mapped or result.values.carried):
+        context.note("record-emptied", format=context.target.name)
 
 
 def check_result(context: Conversion) -> None:
@@ -92,6 +94,10 @@ def write(context: Conversion) -> None:
     writer, known = context.writer, formats(context.options.library)
     for name in context.final.companions:
         writer.accompany(companion(context.legs[-1].source, known[name], context))
+    if writer.nests:
+        source, aside = context.legs[0].source, Context(context.found, context.options)
+        for earlier in known[source.format].revisions(source, aside):
+            writer.precede(map_item(earlier, context.target, aside)[-1].result)
     writer.write(context.item)
     check_output(context.item.beside, context)
     context.result.outputs, context.result.fragment = writer.shared, writer.fragment

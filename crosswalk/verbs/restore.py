@@ -7,9 +7,8 @@ from crosswalk.core.findings import finding
 from crosswalk.core.item import Context
 from crosswalk.core.results import Halt
 from crosswalk.formats import HUB
-from crosswalk.formats.neo2.record import Restoration
 from crosswalk.io.names import safe_name
-from crosswalk.verbs.stages import read
+from crosswalk.verbs.stages import form_of, read
 
 
 def read_package(context: Context) -> None:
@@ -19,10 +18,10 @@ def read_package(context: Context) -> None:
 
 
 def rebuild(context: Context) -> None:
-    restoration = Restoration({one.path: one for one in context.item.payloads.values()})
+    name, chunks = form_of(context).restore(context.item)
     folder = context.found.name.rpartition("/")[0]
-    with context.output.file(f"{folder}/{safe_name(restoration.name)}".lstrip("/")) as file:
-        file.writelines(restoration.chunks())
+    with context.output.file(f"{folder}/{safe_name(name)}".lstrip("/")) as file:
+        file.writelines(chunks)
 
 
 class Restore(Verb[Context]):
