@@ -25,7 +25,7 @@ _OTHERS = ("chng_hist_info", "dtch_reg_info")
 _NO_GROUND = "근거 미상"
 _AFTER_DATE = ("audvis_record_type", "audvis_record_sumry", "creat_dtime", "reg_dtime")
 _AFTER_REASON = ("open_limit_date", *_AFTER_DATE)
-_SPARE_FIELDS = {
+_SPARE_FIELDS: dict[str, list[tuple[str, str, tuple[str, ...]]]] = {
     "folder": [("head_info", "sumry", ())],
     "document": [("head_info", "sumry", ("duty_basis_info", "attach_info", "attach_info_sub"))],
     "memo": [("req_info", "sumry", ("req_attach_info",))],
@@ -97,7 +97,7 @@ class CardAccess(Access):
 
     def add_note(self, item: Item, note: str, valid: Callable[[], bool]) -> None:
         spare = _SPARE_FIELDS[_kind(item)]
-        places = [(item.root.find(f"*/{section}"), *field) for section, *field in spare]
+        places = [(item.root.find(f"*/{path}"), name, later) for path, name, later in spare]
         for section, name, later in [(_disclosure(item), "part_open_rsn", _AFTER_REASON), *places]:
             if section is not None:
                 field = child(section, name, later)

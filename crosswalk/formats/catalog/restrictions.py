@@ -6,6 +6,7 @@ import functools
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator
+from datetime import date
 
 from crosswalk.core.item import Item
 from crosswalk.formats import restrictions as r
@@ -13,6 +14,7 @@ from crosswalk.formats.restrictions import Access, Marks
 from crosswalk.io.xmlio import Element, local_name, tag_of
 
 _RIGHTS = ("{*}rights", "{*}accessRights", "{*}Rights", "{*}AccessRights", "{*}accessrights")
+_DSPACE = "{*}dcvalue"
 _NOT_LIFTED = r"(?!\W*(?:대상\W*|사유\W*|정보\W*)?[이가]?\W*(?:해제됨?\W*$|아님|없음|해당\W*없음))"
 _SECRET = re.compile(
     r"(?:(?:(?<![a-z0-9])(?:i{1,3}|l{1,3}|[123])|[일이삼一二三])\W*[급級]\W*(?:비\s*밀|기밀|[秘祕]密)"
@@ -33,10 +35,11 @@ _UNSEEN = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
 
 class CatalogAccess(Access):
     def stated(self, item: Item, assumed: Collection[Element]) -> Marks:
-        return {r.CATALOGUED}.union(*map(meaning, rights_in(item.root)))
+        marks = {r.CATALOGUED}.union(*map(meaning, rights_in(item.root)))
+        return marks - {r.OPEN} if r.OPEN in marks and _is_embargoed(item.root) else marks
 
     def note_fields(self, item: Item) -> Iterator[Element]:
-        return item.root.iter(*_RIGHTS, "{*}description")
+        return item.root.iter(*_RIGHTS, _DSPACE, "{*}description")
 
     def add_note(self, item: Item, note: str, valid: Callable[[], bool]) -> None:
         """As rights, or in a profile without them as a description, wherever the schema allows."""
@@ -57,10 +60,19 @@ class CatalogAccess(Access):
 
 def rights_in(record: Element) -> Iterator[str]:
     """Each value by itself, also where qualifiers nest inside the element."""
-    for rights in record.iter(*_RIGHTS):
+    for rights in record.iter(*_RIGHTS, _DSPACE):
+        if rights.get("element", "rights") not in ("rights", "accessRights"):
+            continue
         yield from (str(text) for text in rights.itertext())
         if len(rights):
             yield "".join(map(str, rights.itertext()))
+
+
+def _is_embargoed(record: Element) -> bool:
+    """A repository's embargo leaves the description public, and keeps the files in."""
+    fields = (one for one in record.iter() if local_name(one).lower().startswith("embargo"))
+    limits = (r.limit(str(text)) for one in fields for text in one.itertext())
+    return r.level_of(set().union(*limits), date.today()) > r.Level.FULL
 
 
 @functools.lru_cache(maxsize=256)

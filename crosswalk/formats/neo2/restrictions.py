@@ -37,7 +37,7 @@ class Neo2Access(Access):
                 continue
             if one not in assumed or name == "SecurityLevel":
                 levelled = name == "SecurityCon" and one.findtext("{*}SecurityLevel")
-                marks |= set() if levelled else _meaning(name, "".join(one.itertext()))  # type: ignore[arg-type]
+                marks |= set() if levelled else _meaning(name, "".join(one.itertext()))
         if marks & {r.PARTIAL, r.CLOSED}:
             return marks - {r.GROUND}
         if marks.isdisjoint({r.OPEN, r.UNKNOWN}):

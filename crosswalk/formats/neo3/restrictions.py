@@ -29,8 +29,8 @@ class Neo3Access(Neo2Access):
             marks.add(r.marked(r.OMITTED, "ClassificationName"))
         held = root.find("{*}DescriptiveMetadata/*")
         if held is not None and root.findtext(_SUBTYPE) == r.CATALOGUED:
-            marks |= _of_held(held, marks)
-            if root.find("*/{*}ContentItem") is None:
+            marks |= (own := _of_held(held, marks))
+            if r.UNDECIDED not in own and root.find("*/{*}ContentItem") is None:
                 marks.add(r.CATALOGUED)
         return marks
 
