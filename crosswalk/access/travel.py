@@ -61,6 +61,8 @@ def keep(
         wanted = wanted | access.exposes(package, item)
     today = context.options.started.date()
     wanted = {one for one in wanted if one not in access.derives and not r.has_passed(one, today)}
+    if r.CLOSED in wanted:
+        wanted -= UNSTATED
     stated = _stated(item, access)
     before = r.with_notes(stated, _notes(item, access))
     if unstated := _to_state(wanted, stated, today):
@@ -69,7 +71,9 @@ def keep(
     found = r.with_notes(stated, _notes(item, access))
     if lacking := _to_note(wanted, found, item, today):
         r.remove_notes(access.note_fields(item))
-        note = r.note_of(_to_note(wanted, _stated(item, access), item, today))
+        stated = _stated(item, access)
+        named = _to_note(wanted, stated, item, today)
+        note = r.note_of(named | _lacking(wanted, r.with_notes(stated, named)))
         schema = load_schema(context.options.library, form.schema)
         access.add_note(item, note, lambda: schema.accepts(item.root))
     if not (unstated or lacking):

@@ -8,12 +8,16 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterator
 from datetime import date
 
+from lxml import etree
+
 from crosswalk.core.item import Item
 from crosswalk.formats import restrictions as r
 from crosswalk.formats.restrictions import Access, Marks
 from crosswalk.io.xmlio import Element, local_name, tag_of
 
 _RIGHTS = ("{*}rights", "{*}accessRights", "{*}Rights", "{*}AccessRights", "{*}accessrights")
+_DESCRIPTIONS = ("{*}description", "{*}abstract", "{*}tableOfContents")
+_ABSTRACT = "{http://purl.org/dc/terms/}abstract"
 _DSPACE = "{*}dcvalue"
 _NOT_LIFTED = r"(?!\W*(?:대상\W*|사유\W*|정보\W*)?[이가]?\W*(?:해제됨?\W*$|아님|없음|해당\W*없음))"
 _SECRET = re.compile(
@@ -39,23 +43,24 @@ class CatalogAccess(Access):
         return marks - {r.OPEN} if r.OPEN in marks and _is_embargoed(item.root) else marks
 
     def note_fields(self, item: Item) -> Iterator[Element]:
-        return item.root.iter(*_RIGHTS, _DSPACE, "{*}description")
+        return item.root.iter(*_RIGHTS, _DSPACE, *_DESCRIPTIONS)
 
     def add_note(self, item: Item, note: str, valid: Callable[[], bool]) -> None:
         """As rights, or in a profile without them as a description, wherever the schema allows."""
         root = item.root
         title = next(root.iterchildren("{*}title", "{*}identifier"), root)
         namespace = tag_of(title).removesuffix(local_name(title))
-        for name in ("rights", "description"):
+        for name, inner in (("rights", ""), ("description", ""), ("description", _ABSTRACT)):
             field = root.makeelement(namespace + name)
-            field.text = note
+            (etree.SubElement(field, inner) if inner else field).text = note
             for place in range(len(root), -1, -1):
                 root.insert(place, field)
                 if valid():
                     return
                 root.remove(field)
-        if leaves := [one for one in root.iterchildren("{*}description") if not len(one)]:
-            r.append(leaves[-1], note)
+        texts = [one for top in root.iterchildren("{*}description") for one in top.iter()]
+        if texts:
+            r.append(texts[-1], note)
 
 
 def rights_in(record: Element) -> Iterator[str]:
