@@ -149,9 +149,23 @@ def test_a_catalog_gets_only_the_current_state(amend, package, tmp_path):
         assert convert_one(source, "oai_dc", tmp_path / f"no{number}").status == "withheld"
 
 
+def test_a_card_that_is_closed_returns_closed(amend, tmp_path):
+    rows = []
+    for result in crosswalk.convert(FIXTURES / "cards", "neo3", tmp_path / "in", jobs=1):
+        for output in result.outputs:
+            root = metadata(tmp_path / "in" / output)
+            if root.findtext(".//ExternalAccessControl") == "공개" and root.findtext(".//RecordID"):
+                name = root.findtext(".//RecordID")
+                rows += [name, "공개구분", "비공개", "재검토"], [name, "비공개사유", "6호", ""]
+    assert rows and amend(tmp_path / "in", *rows).ok
+    assert crosswalk.convert(tmp_path / "out", "cards", tmp_path / "cards", jobs=1).ok
+    catalog = crosswalk.convert(tmp_path / "cards", "oai_dc", tmp_path / "dc", jobs=1)
+    assert {one.status for one in catalog} == {"withheld"}
+
+
 def test_what_still_restricts_an_opened_record_is_named(amend, package):
     result = only(amend(package, OPEN, [ID, "공개예정일시", "2099-01-01", ""]))
-    assert "ExternalAccessDue" in said(result, "change-still-restricted")[0]
+    assert "2099-01-01" in said(result, "change-still-restricted")[0]
 
 
 @pytest.mark.parametrize(

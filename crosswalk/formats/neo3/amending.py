@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import date
 
 from crosswalk.core.dates import as_date_time
 from crosswalk.core.item import Context
+from crosswalk.formats import restrictions as r
 from crosswalk.formats.neo3 import history
 from crosswalk.formats.neo3.reader import DATES, SIGNATURE, N, Neo3Item
+from crosswalk.formats.neo3.restrictions import Neo3Access
 from crosswalk.io.xmlio import local_name
 
 _KINDS = {
@@ -73,11 +75,9 @@ class Neo3Amendment:
             context.note("change-unsigned")
 
     def _still_restricting(self) -> list[str]:
-        """The elements that contradict a 공개."""
-        rights = self._metadata.iterfind(f"{N}RightsCon//*")
-        stated = {local_name(one): "".join(one.itertext()).strip() for one in rights}
-        if stated.get("ExternalAccessControl") != "공개":
-            return []
-        due = as_date_time(stated.get("ExternalAccessDue", "")) or ""
-        names = [name for name in (*_GROUNDS, "DesignationAccessCon") if stated.get(name)]
-        return names + ["ExternalAccessDue"] * (due > datetime.now().isoformat())
+        """The restrictions that contradict a 공개."""
+        access, item = Neo3Access(), self._item
+        notes = r.noted(one.text for one in access.note_fields(item))
+        marks = r.with_notes(access.stated(item, ()), notes)
+        binding = (one for one in sorted(marks) if r.level_of([one], date.today()) > r.Level.FULL)
+        return list(binding) if r.OPEN in marks else []
