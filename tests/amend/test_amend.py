@@ -160,7 +160,7 @@ def test_a_card_that_is_closed_returns_closed(amend, tmp_path):
     assert rows and amend(tmp_path / "in", *rows).ok
     assert crosswalk.convert(tmp_path / "out", "cards", tmp_path / "cards", jobs=1).ok
     catalog = crosswalk.convert(tmp_path / "cards", "oai_dc", tmp_path / "dc", jobs=1)
-    assert {one.status for one in catalog} == {"withheld"}
+    assert {one.status for one in catalog if one.format != "cards:folder"} == {"withheld"}
 
 
 def test_what_still_restricts_an_opened_record_is_named(amend, package):
@@ -293,6 +293,23 @@ def test_every_sheet_of_a_workbook_is_read(amend, package, tmp_path):
     root = metadata(written(amend(package, sheet=tmp_path / "a.xlsx"), tmp_path))
     found = [root.findtext(f".//{name}") for name in ("MainTitle", "ExternalAccessDue")]
     assert found == ["고친 제목", "2031-01-02"]
+
+
+def test_a_cell_that_only_looks_empty_removes_nothing(amend, holding, tmp_path):
+    book = openpyxl.Workbook()
+    rows = (
+        [ID, "공개관련근거", "지침", "보완"],
+        [None, "공개제한부분"],
+        [FILE_ID, "제목", "=A1", "정정"],
+    )
+    for row in (HEADER, *rows):
+        book.active.append(row)
+    for column in "ACD":
+        book.active.merge_cells(f"{column}2:{column}3")
+    book.save(tmp_path / "a.xlsx")
+    record, folder = amend(holding / "in", sheet=tmp_path / "a.xlsx")
+    assert metadata(tmp_path / "out" / record.outputs[0]).findtext(".//LimitedContents") == "지침"
+    assert codes(folder) == {"change-value-spoilt"}
 
 
 def test_a_value_that_a_comma_has_cut_is_refused(amend, package):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from crosswalk.io.rows import Sheet, sheets
 
 _COLUMNS = {"identifier": "식별자", "element": "항목", "value": "값", "reason": "사유"}
 _HEADINGS = {spelling: name for name, label in _COLUMNS.items() for spelling in (name, label)}
+_NO_RESULT = "#VALUE!"
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Row:
     value: str
     reason: str
     surplus: str
-    """What stands to the right of the last heading, as after a comma that was not quoted."""
+    """What a CSV file has beyond its last heading, as after a comma that was not quoted."""
 
     def finding(self, code: str, /, **details: object) -> Finding:
         facts = {"row": self.number, "identifier": self.identifier, "element": self.element}
@@ -57,11 +59,34 @@ def forget() -> None:
 def _read(path: Path, name: str, stamp: object) -> dict[str, list[Row]]:
     found: dict[str, list[Row]] = {}
     for sheet in sheets(path):
-        for row in _rows(sheet, name):
+        for row in _rows(_as_shown(sheet, path) if sheet.name else sheet, name):
             found.setdefault(row.identifier, []).append(row)
     if not found:
         raise Problem(finding("changes-missing"))
     return found
+
+
+def _as_shown(sheet: Sheet, path: Path) -> Sheet:
+    """An empty value removes an element, so a workbook's cell must not merely seem empty.
+
+    Merged cells share their value, and a formula without a result stands as an error.
+    """
+    import openpyxl
+
+    with path.open("rb") as file:
+        written = openpyxl.load_workbook(file)[sheet.name]
+    grid = {(n, place): text for n, row in sheet.rows for place, text in enumerate(row, 1) if text}
+    numbers = {number for number, _ in grid}
+    columns = range(1, max((place for _, place in grid), default=0) + 1)
+    for number, place in itertools.product(numbers, columns):
+        if (number, place) not in grid and written.cell(number, place).data_type == "f":
+            grid[number, place] = _NO_RESULT
+    for merged in written.merged_cells.ranges:
+        text = grid.get((merged.min_row, merged.min_col), "")
+        below = numbers.intersection(range(merged.min_row, merged.max_row + 1))
+        grid.update({(number, merged.min_col): text for number in below})
+    rows = ((n, [grid.get((n, place), "") for place in columns]) for n in sorted(numbers))
+    return Sheet(sheet.name, rows)
 
 
 def _rows(sheet: Sheet, file: str) -> Iterator[Row]:
@@ -77,7 +102,8 @@ def _rows(sheet: Sheet, file: str) -> Iterator[Row]:
             named = dict(zip(header, cells, strict=False))
             if any(values := [named.get(name, "") for name in _COLUMNS]):
                 identifier, element, value, reason = values
-                surplus = ", ".join(filter(None, cells[len(header) :]))
+                surplus = "" if sheet.name else ", ".join(filter(None, cells[len(header) :]))
+                reason = "" if reason == _NO_RESULT else reason
                 yield Row(file, sheet.name, number, identifier, element, value, reason, surplus)
         elif len(_COLUMNS.keys() & names) > 2:
             (absent,) = _COLUMNS.keys() - names
