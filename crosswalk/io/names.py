@@ -84,6 +84,10 @@ def as_stored(folder: Path, name: str) -> Path:
     return folder
 
 
+def fits_windows(name: str) -> bool:
+    return not (_FORBIDDEN.search(name) or _RESERVED.match(name) or name.endswith((".", " ")))
+
+
 def safe_name(name: str, ending: str = "", room: int = 0) -> str:
     """One path segment in NFC. `ending` goes before the extension; `room` bytes stay free."""
     name = _FORBIDDEN.sub("_", composed(name)).strip().rstrip(". ") or "_"

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from crosswalk.core.findings import Problem, finding
-from crosswalk.io.names import extended, on_disk
+from crosswalk.io.names import extended, fits_windows, on_disk
 
 WORK_FOLDER = ".crosswalk"
 """Inside an output folder: the run's own state, and drafts."""
@@ -74,6 +74,9 @@ class Output:
 @contextmanager
 def flushed(path: Path) -> Iterator[BinaryIO]:
     """A new file whose bytes are on the disk when the block ends."""
+    # On Windows `a:b` would be a hidden stream of the file `a`, and `A` is there once `a` is.
+    if os.name == "nt" and (not fits_windows(path.name) or path.exists()):
+        raise Problem(finding("name-unusable", name=path.name))
     with path.open("xb", buffering=1 << 16) as stream:
         yield stream
         stream.flush()

@@ -11,7 +11,7 @@ import pytest
 import crosswalk as api
 from crosswalk.io.names import as_given, extended, readable
 from crosswalk.io.output import Output
-from tests.support import FIXTURES, converted, entries, messages, write_zip
+from tests.support import FIXTURES, codes, convert_one, converted, entries, messages, write_zip
 from tests.support.systems import WINDOWS, only_on_windows
 from tests.windows.commands import RECORD, crosswalk, record_at, report
 
@@ -103,16 +103,29 @@ def test_sources_that_differ_only_in_case_keep_an_output_each(tmp_path):
     assert names == {"Plan.neo3", "PLAN (2).neo3"}
 
 
+def package_with(folder, *names):
+    """A ZIP package whose first files have these names, and those files."""
+    package = converted(FIXTURES / "neo2" / "record.neo", "neo3", folder / "first")
+    stored, renamed = entries(package), {}
+    files = [one for one in stored if one.startswith("content/")]
+    for old, name in zip(files, names, strict=False):
+        renamed[new := f"content/1/{name}"] = stored.pop(old)
+        for part in ("Metadata.xml", "PackagingInformation.xml"):
+            stored[part] = stored[part].replace(old.encode(), new.encode())
+    return write_zip(package, stored | renamed), renamed
+
+
 def test_no_entry_of_a_zip_is_lost_to_its_twin_in_another_case(tmp_path):
-    package = converted(FIXTURES / "neo2" / "record.neo", "neo3", tmp_path / "first")
-    stored = entries(package)
-    first, second = [name for name in stored if name.startswith("content/")][:2]
-    twins = {"content/1/Plan.txt": stored.pop(first), "content/1/PLAN.txt": stored.pop(second)}
-    for old, new in zip((first, second), twins, strict=True):
-        for name in ("Metadata.xml", "PackagingInformation.xml"):
-            stored[name] = stored[name].replace(old.encode(), new.encode())
-    write_zip(package, stored | twins)
+    package, twins = package_with(tmp_path, "Plan.txt", "PLAN.txt")
     assert entries(converted(package, "neo3", tmp_path / "zip")).items() >= twins.items()
+
+
+@only_on_windows
+@pytest.mark.parametrize("name", ["PLAN.txt", "Plan.txt:2", "con.txt"])
+def test_a_directory_package_is_not_written_with_a_name_that_windows_would_lose(tmp_path, name):
+    package, _ = package_with(tmp_path, "Plan.txt", name)
+    result = convert_one(package, "neo3", tmp_path / "out", container="dir")
+    assert (codes(result, "error"), result.outputs) == ({"name-unusable"}, [])
 
 
 @only_on_windows
