@@ -12,7 +12,8 @@ from crosswalk.core.item import Context, Found, Item
 from crosswalk.core.resources import Library
 from crosswalk.core.settings import Options
 from crosswalk.engine.ledger import account
-from crosswalk.engine.transform import Table, apply, review
+from crosswalk.engine.table import Table
+from crosswalk.engine.transform import apply, review
 
 XSD = '<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">{}</xs:schema>'
 MANY = 'minOccurs="0" maxOccurs="unbounded"'

@@ -9,7 +9,6 @@ from typing import Annotated
 
 import typer
 
-from crosswalk.api import options_from
 from crosswalk.cli import options as o
 from crosswalk.cli.console import Console
 from crosswalk.cli.delivery import deliver
@@ -18,6 +17,7 @@ from crosswalk.core.texts import text
 from crosswalk.io.names import readable
 
 _LEVELS = ("info", "warning", "error")
+_PATHS_SHOWN = 40
 _PAGE = Path("crosswalk-mappings.html")
 
 
@@ -63,6 +63,7 @@ def check(
     from crosswalk.mapping.check import check as check_tables
     from crosswalk.mapping.choice import uses_named
     from crosswalk.mapping.inventory import uses
+    from crosswalk.verbs.launch import options_from
 
     options = options_from({"mappings": mappings, "schemas": schemas, "allow": allow or ()})
     check_names(options)
@@ -126,3 +127,29 @@ def doc(
     options = o.checked(mappings=mappings, schemas=schemas, allow=allow or (), lang=lang)
     on_screen = file is None and sys.stdout is not None and sys.stdout.isatty()
     deliver(document(options), _PAGE if on_screen else file, _PAGE.name, lang)
+
+
+def draft(
+    source_name: Annotated[str, typer.Argument(metavar="NAME")],
+    samples: Annotated[list[Path], typer.Argument(metavar="SAMPLE...")],
+    output: o.Folder,
+    record: Annotated[str | None, typer.Option("--record", metavar="ELEMENT")] = None,
+    lang: o.Lang = "en",
+) -> None:
+    from crosswalk.formats.own.draft import draft as draft_table
+
+    made, console = draft_table(source_name, samples, output, record), Console(lang)
+    records, lines = made.profile.records, list(made.lines())
+    console.say("draft.records", count=records.total(), names=", ".join(records), paths=len(lines))
+    for path, _, share, _, examples in lines[:_PATHS_SHOWN]:
+        console.line(f"  {share:>4} {path:40} {examples[:60]}")
+    if len(lines) > _PATHS_SHOWN:
+        file = readable(str(made.profile_file))
+        console.say("draft.more", count=len(lines) - _PATHS_SHOWN, file=file)
+    console.say("draft.guesses")
+    for guess in made.guesses:
+        console.line(f"  {guess.source} -> {guess.rule['target']}")
+    if not any(guess.rule["target"] == "$access" for guess in made.guesses):
+        console.say("draft.closed")
+    table, folder = readable(str(made.table)), readable(str(output))
+    console.say("next", step=text(lang, "next.draft", table=table, folder=folder))

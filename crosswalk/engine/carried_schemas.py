@@ -44,7 +44,7 @@ def where_printed(
 ) -> list[Fault]:
     """The faults that remain if what we inferred may hold anything, and where that mattered."""
     inferred = (_inferred(schema, fault.element) for fault in faults)
-    differing = {element: title for element, title in filter(None, inferred)}
+    differing = dict(filter(None, inferred))
     return [
         *_opened(schema).faults(root),
         *(one for one in broken if differing.keys().isdisjoint(_lineage(one.element))),
@@ -64,8 +64,6 @@ def _inferred(schema: Schema, element: Element) -> tuple[Element, str] | None:
 
 
 class _Opened(Schema):
-    variant = "opened"
-
     def document(self) -> Element:
         schema = super().document()
         for one in schema.findall(f".//*[@{_INFERRED}]"):
@@ -81,7 +79,7 @@ class _Opened(Schema):
 
 @functools.lru_cache(maxsize=8)
 def _opened(schema: Schema) -> Schema:
-    return _Opened(schema.library, schema.path)
+    return _Opened(schema.library, schema.path, "#opened")
 
 
 @functools.lru_cache(maxsize=8)

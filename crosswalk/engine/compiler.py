@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 import jinja2
 from markupsafe import Markup, escape
@@ -18,7 +17,7 @@ from crosswalk.engine.model import Model
 from crosswalk.engine.plan import Node, arrange
 from crosswalk.engine.program import Program, Writes
 from crosswalk.engine.schema import Schema, load_schema
-from crosswalk.engine.table import Row, literal, read_table
+from crosswalk.engine.table import Row, Table, literal
 from crosswalk.engine.twins import templates_of
 from crosswalk.io.xmlio import ENGINE, namespace_of
 
@@ -32,33 +31,22 @@ _FIXED_PREFIXES = {
 _OWN_PREFIXES = ("xsl", "xs", "map", "carried", *_FIXED_PREFIXES)
 
 
-def compile_table(
-    library: Library, table: Path, source: str, target: str, *, standalone: bool = False
-) -> Program:
-    """`source` and `target` name schemas. A standalone stylesheet needs no runner around it."""
-    rows = read_table(library, table)
-    return compile_rows(library, table, rows, source, target, standalone=standalone)
-
-
 def compile_rows(
-    library: Library,
-    table: Path,
-    rows: list[Row],
-    source: str,
-    target: str,
-    *,
-    standalone: bool = False,
+    library: Library, table: Table, rows: list[Row], *, standalone: bool = False
 ) -> Program:
+    """A standalone stylesheet needs no runner around it."""
+    source, target = table.source_schema, table.target_schema
     reads, writes = load_schema(library, source).model, load_schema(library, target).model
     roots = arrange(rows, writes)
     if not roots:
         known = ", ".join(decl.name for decl in writes.roots.values())
-        raise UsageError(finding("row-no-root", file=table, row=1, names=known))
+        raise UsageError(finding("row-no-root", file=table.path, row=1, names=known))
     names = _Names(writes, roots)
     declared = {**reads.prefixes, **writes.prefixes, **names.prefixes}
-    expressions = Expressions(library, reads.names() | _built_in_names(library, source))
+    known = reads.names() | _built_in_names(library, source) if reads.roots else None
+    expressions = Expressions(library, known)
     text = _template().render(
-        table=table.name,
+        table=table.path.name,
         roots=roots,
         templates=templates_of(roots),
         x=expressions,

@@ -19,7 +19,8 @@ _CODE_USE = re.compile(r"""cw:code(-of)?\(\s*['"]([^'"]+)['"]""")
 
 
 class Expressions:
-    def __init__(self, library: Library, source_names: Collection[str]) -> None:
+    def __init__(self, library: Library, source_names: Collection[str] | None) -> None:
+        """`source_names` is None for a source that has no schema."""
         self._library = library
         self._names = source_names
         self.codes: dict[str, dict[str, str]] = {}
@@ -121,7 +122,7 @@ class Expressions:
         xpath.check(row, expression, function_names(), self._names)
         for reverse, name in _CODE_USE.findall(expression):
             self._use_codes(row, name, *(("value", "code") if reverse else ()))
-        return expression
+        return xpath.in_any_namespace(expression) if self._names is None else expression
 
 
 def _row(node: Node) -> Row:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 import os
 import re
@@ -21,6 +22,7 @@ from crosswalk.io.xmlio import Element, local_name, tag_of
 
 XS = "{http://www.w3.org/2001/XMLSchema}"
 XML_SCHEMA = DATA / "schemas" / "xml" / "xml.xsd"
+_NO_SCHEMA = DATA / "schemas" / "own" / "any.xsd"
 _MOST_FAULTS = 100
 
 
@@ -31,10 +33,9 @@ class Fault(NamedTuple):
 
 
 class Schema:
-    variant = ""
-    """Set by a subclass that changes the `document`."""
-
-    def __init__(self, library: Library, path: Path) -> None:
+    def __init__(self, library: Library, path: Path, variant: str = "") -> None:
+        """`variant` tells apart the subclasses that change the `document`."""
+        self.variant = variant
         self.library = library
         self.path = path
 
@@ -52,7 +53,7 @@ class Schema:
         return library.cached(f"model {self.path} {self.variant}", build)
 
     def accepts(self, root: Element) -> bool:
-        return self._validator.validate(root)
+        return self.path == _NO_SCHEMA or self._validator.validate(root)
 
     def faults(self, root: Element) -> list[Fault]:
         """Why the schema refuses a document, in terms of its elements; empty if it does not."""
@@ -101,9 +102,23 @@ class Schema:
             raise UsageError(replace(problem.finding, file=str(self.path))) from None
 
 
+class _OfMember(Schema):
+    """The schema of a collection may declare its members only in their place."""
+
+    def document(self) -> Element:
+        schema = super().document()
+        declared = [one for one in schema.iter(XS + "element") if one.get("name") == self.variant]
+        if declared and not any(one.getparent() is schema for one in declared):
+            schema.append(member := copy.deepcopy(declared[0]))
+            for name in ("minOccurs", "maxOccurs", "form"):
+                member.attrib.pop(name, "")
+        return schema
+
+
 @functools.lru_cache(maxsize=64)
-def load_schema(library: Library, name: str) -> Schema:
-    return Schema(library, library.schema(name))
+def load_schema(library: Library, name: str, member: str = "") -> Schema:
+    """`member` names an element that is to be validated as a document of its own."""
+    return (_OfMember if member else Schema)(library, library.schema(name), member)
 
 
 def with_xml_located(schema: Element) -> Element:

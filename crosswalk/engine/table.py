@@ -26,6 +26,20 @@ Place = tuple[Path, int]
 """A row's file and number."""
 
 
+@dataclass(frozen=True)
+class Table:
+    """A mapping table with the two ends that it joins."""
+
+    path: Path
+    source_schema: str
+    target_schema: str
+    target_format: str
+    spent: tuple[str, ...] = ()
+    """Children of the target's root that are never put back, such as old signatures."""
+    own_source: bool = False
+    """The source is a user's, so the root row names its record, and the rest is completed."""
+
+
 class Call(NamedTuple):
     """One step of a `via` cell: `join(', ')` has the name `join` and the arguments `', '`."""
 

@@ -5,8 +5,6 @@ from __future__ import annotations
 import functools
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from pathlib import Path
 
 from crosswalk.core.findings import Finding
 from crosswalk.core.item import Context, Item
@@ -16,31 +14,20 @@ from crosswalk.engine.anchors import Anchors
 from crosswalk.engine.carry import carry
 from crosswalk.engine.codes import lost_zeros
 from crosswalk.engine.ledger import Leg, fate_of
+from crosswalk.engine.own import rows_of
 from crosswalk.engine.program import Program
 from crosswalk.engine.put_back import Returner, carried_record, mark_origins
 from crosswalk.engine.saxon import Stylesheet
 from crosswalk.engine.schema import load_schema
+from crosswalk.engine.table import Table
 from crosswalk.engine.trace import Move, read_trace, remove
-
-
-@dataclass(frozen=True)
-class Table:
-    """A mapping table with the two ends that it joins."""
-
-    path: Path
-    source_schema: str
-    target_schema: str
-    target_format: str
-    spent: tuple[str, ...] = ()
-    """Children of the target's root that are never put back, such as old signatures."""
 
 
 def program_of(library: Library, table: Table, *, standalone: bool = False) -> Program:
     def build() -> Program:
-        from crosswalk.engine.compiler import compile_table
+        from crosswalk.engine.compiler import compile_rows  # Jinja is slow to import
 
-        schemas = table.source_schema, table.target_schema
-        return compile_table(library, table.path, *schemas, standalone=standalone)
+        return compile_rows(library, table, rows_of(library, table), standalone=standalone)
 
     return library.cached(f"program {table} {standalone}", build)
 

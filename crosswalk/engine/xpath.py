@@ -37,7 +37,9 @@ _OPERATORS = frozenset(_KEYWORDS.split())
 _CALLABLE = frozenset(_PURE_FUNCTIONS.split()) | _OPERATORS
 
 
-def check(row: Row, expression: str, functions: Collection[str], names: Collection[str]) -> None:
+def check(
+    row: Row, expression: str, functions: Collection[str], names: Collection[str] | None
+) -> None:
     """Refuse an expression that calls what it may not, or names what the source does not have."""
     tokens = [(match.lastgroup, match[0]) for match in _TOKEN.finditer(expression)]
     texts = ["", *(text for _, text in tokens), ""]
@@ -48,8 +50,28 @@ def check(row: Row, expression: str, functions: Collection[str], names: Collecti
         prefix, _, name = text.rpartition(":")
         if after in ("(", "#"):
             _check_call(row, prefix, name, functions)
+        elif names is None:
+            continue
         elif not (prefix in _FREE_PREFIXES or name in names or name in _OPERATORS or name == "*"):
             raise row.unknown("row-source-unknown", name, names)
+
+
+def in_any_namespace(expression: str) -> str:
+    """`dc:title` and `title` both become `*:title`, where no schema says what a prefix means."""
+    tokens = list(_TOKEN.finditer(expression))
+    texts = ["", *(token[0] for token in tokens), ""]
+    written, end, operand = "", 0, False
+    for token, before, after in zip(tokens, texts, texts[2:], strict=False):
+        text, kind = token[0], token.lastgroup
+        prefix, _, name = text.rpartition(":")
+        operator = operand and (kind == "name" or text == "*")  # such as `div` after a value
+        operator = operator or before in ("instance", "cast", "castable", "treat")
+        named = kind == "name" and not operator and prefix not in _FREE_PREFIXES
+        if named and before not in ("$", "?") and after not in ("(", "#", "::", "$", "{"):
+            text = "*" if name == "*" else f"*:{name}"
+        operand = not operator and bool(kind or text in (")", "]", "}", ".", "*"))
+        written, end = written + expression[end : token.start()] + text, token.end()
+    return written
 
 
 def _check_call(row: Row, prefix: str, name: str, functions: Collection[str]) -> None:

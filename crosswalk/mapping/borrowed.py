@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from lxml import etree
 
 from crosswalk.core.findings import Problem, UsageError, finding
-from crosswalk.core.resources import _cache_folder
+from crosswalk.core.resources import cache_folder
 from crosswalk.engine.carried_schemas import MOST_BYTES, MOST_FILES
 from crosswalk.engine.schema import XML_SCHEMA
 from crosswalk.formats import HUB
@@ -34,7 +34,7 @@ def schema_folder(path: Path | None) -> Path | None:
         if not files.keys() & _MAIN:
             raise UsageError(finding("package-without-schemas", file=path))
         digest = hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest()
-        folder = _cache_folder() / f"schemas-{digest[:16]}"
+        folder = cache_folder() / f"schemas-{digest[:16]}"
         (folder / HUB).mkdir(mode=0o700, parents=True, exist_ok=True)
         for name, data in files.items():
             if not ((file := folder / HUB / name).is_file() and file.read_bytes() == data):

@@ -11,11 +11,11 @@ from crosswalk.core.findings import Finding, UsageError, finding
 from crosswalk.core.resources import Library
 from crosswalk.engine.codes import code_table
 from crosswalk.engine.model import LABEL, Model
+from crosswalk.engine.own import rows_of
 from crosswalk.engine.plan import Node, arrange
 from crosswalk.engine.schema import load_schema
-from crosswalk.engine.table import read_table
-from crosswalk.mapping.draft import draft_of
 from crosswalk.mapping.inventory import Use, ignored, is_edited, uses
+from crosswalk.mapping.mending import draft_of
 from crosswalk.mapping.places import Place, path_to
 from crosswalk.mapping.survey import Survey, misplaced
 from crosswalk.mapping.unread import unread
@@ -40,6 +40,8 @@ def check(library: Library, named: Sequence[Use] = ()) -> list[Finding]:
         roots = arrange(draft.rows, load_schema(library, use.target.schema).model)
         surveys.append(survey := Survey(load_schema(library, use.source.schema).model, roots))
         found += [one for root in roots for one in _rowless(use, root, "")]
+        if not survey.model.roots:  # a source without a schema
+            continue
         if named or any(row.files & edited for row in draft.rows):
             found += _unread(use, survey.model, unread(survey, draft.stylesheet))
         elif not edited:
@@ -70,7 +72,7 @@ def _other_surveys(library: Library, others: list[Use], files: set[Path]) -> Ite
     """A shared row that finds nothing in the chosen tables may be meant for another."""
     for use in others:
         with contextlib.suppress(UsageError):
-            rows = read_table(library, use.table.path)
+            rows = rows_of(library, use.table)
             if any(row.file in files for row in rows):
                 roots = arrange(rows, load_schema(library, use.target.schema).model)
                 yield Survey(load_schema(library, use.source.schema).model, roots)

@@ -12,7 +12,7 @@ from crosswalk.engine.rules import broken_rules
 from crosswalk.engine.schema import Fault, load_schema
 from crosswalk.formats import HUB, built_in
 from crosswalk.formats.base import Format
-from crosswalk.io.xmlio import Element
+from crosswalk.io.xmlio import Element, local_name
 
 
 def check_input(item: Item, form: Format, context: Context) -> None:
@@ -27,7 +27,7 @@ def check_output(documents: Iterable[tuple[str, str, Element]], context: Context
         faults = _faults(schema, root, context, context.item, errors_only=True)
         for code, element, details in faults:
             where = path_of(element)
-            if catalogue()[code].get("writes") == "yes":  # the source's fault, and nothing is lost
+            if _is_passed_on(code):
                 context.note(code, file=file, path=where, **details)
             elif code != DIFFERS:
                 cause = finding(code, **details).text(context.options.lang)  # type: ignore[arg-type]
@@ -38,7 +38,13 @@ def check_output(documents: Iterable[tuple[str, str, Element]], context: Context
 
 def is_valid(context: Context, schema: str, root: Element) -> bool:
     """By the run's own schema, whatever a package carries."""
-    return not _faults(schema, root, context, None, errors_only=True)
+    faults = _faults(schema, root, context, None, errors_only=True)
+    return all(_is_passed_on(fault.code) for fault in faults)
+
+
+def _is_passed_on(code: str) -> bool:
+    """The fault is the source's, and nothing may be lost for it."""
+    return catalogue()[code].get("writes") == "yes"
 
 
 def _faults(
@@ -46,7 +52,8 @@ def _faults(
 ) -> list[Fault]:
     """An item that was read from a package may have schemas of its own."""
     library = context.options.library
-    schema = load_schema(library, name)
+    own = item is not None and item.format not in built_in()
+    schema = load_schema(library, name, local_name(root)) if own else load_schema(library, name)
     faults = schema.faults(root)
     broken = list(broken_rules(library, name, root, errors_only=errors_only))
     carried = built_in()[HUB].carried_schemas(item) if faults and item else None

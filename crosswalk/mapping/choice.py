@@ -7,15 +7,16 @@ import re
 
 from crosswalk.core.findings import UsageError, finding
 from crosswalk.core.resources import Library
+from crosswalk.formats import spelt
+from crosswalk.io.names import composed
 from crosswalk.mapping.inventory import Use, uses
-from crosswalk.mapping.routes import spelt
 
 
 def uses_named(library: Library, name: str) -> list[Use]:
     """`snu-to-neo3` means that table for every variant, and `snu-article-to-neo3` for one."""
-    wanted = spelt(re.sub(r"^.*[/\\]|\.(csv|xlsx)$", "", name))
+    wanted = spelt(re.sub(r"^.*[/\\]|\.(csv|xlsx)$", "", composed(name)))
     known = uses(library)
-    if found := [use for use in known if wanted in (use.table.path.stem, name_of(use))]:
+    if found := [use for use in known if wanted in (composed(use.table.path.stem), name_of(use))]:
         return found
     names = sorted({use.table.path.stem for use in known})
     nearest = ", ".join(difflib.get_close_matches(wanted, names, cutoff=0))

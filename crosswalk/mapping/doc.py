@@ -9,9 +9,9 @@ from pathlib import Path
 from crosswalk.core.resources import Library
 from crosswalk.core.settings import Options
 from crosswalk.engine.model import Model
+from crosswalk.engine.own import rows_of
 from crosswalk.engine.plan import Node, arrange
 from crosswalk.engine.schema import load_schema
-from crosswalk.engine.table import read_table
 from crosswalk.io.pages import render
 from crosswalk.io.sheets import Cells, read_sheet
 from crosswalk.mapping.inventory import Use, uses
@@ -55,7 +55,9 @@ def _stem(entry: tuple[Path, list[Use]]) -> str:
 
 def _chapter(library: Library, path: Path, its: list[Use]) -> _Chapter:
     labels = _labels([load_schema(library, use.source.schema).model for use in its])
-    roots = arrange(read_table(library, path), load_schema(library, its[0].target.schema).model)
+    roots = arrange(
+        rows_of(library, its[0].table), load_schema(library, its[0].target.schema).model
+    )
     return _Chapter(path, its, [line for root in roots for line in _lines(root, 0, labels)])
 
 

@@ -12,14 +12,15 @@ from typing import NamedTuple
 from crosswalk.core.findings import Finding, UsageError, finding
 from crosswalk.core.resources import DATA, TABLE_SUFFIXES, Library
 from crosswalk.core.settings import Options
-from crosswalk.engine.transform import Table
-from crosswalk.formats import built_in
+from crosswalk.engine.table import Table
+from crosswalk.formats import built_in, own_sources, spelt
 from crosswalk.formats.base import Format
+from crosswalk.io.names import composed
 from crosswalk.io.sheets import read_sheet
-from crosswalk.mapping.routes import direct_table, formats, spelt
+from crosswalk.mapping.routes import direct_table, formats
 
 _SHEET_SUFFIXES = (*TABLE_SUFFIXES, ".xls", ".xlsm", ".xlsb", ".ods", ".cell", ".tsv", ".txt")
-_SHARED = ("rows", "codes", "names", "access")
+_SHARED = ("rows", "codes", "names", "access", "own")
 
 
 class Use(NamedTuple):
@@ -32,10 +33,12 @@ class Use(NamedTuple):
 
 def uses(library: Library) -> list[Use]:
     found: dict[Table, Use] = {}
+    sources = [*built_in().values(), *own_sources(library)]
+    targets = [form for form in formats(library).values() if form.writable]
     for name in library.tables():
         start, _, end = name.partition("-to-")
-        for source in _named(start, built_in().values()):
-            for target in _named(end, formats(library).values()):
+        for source in _named(start, sources):
+            for target in _named(end, targets):
                 table = direct_table(library, source, target)
                 if table and library.schema(target.schema).is_file():
                     found.setdefault(table, Use(source, target, table))
@@ -76,7 +79,7 @@ def _ignored_tables(library: Library, folder: Path) -> Iterator[Finding]:
     files = [*folder.glob("*"), *folder.glob("*/*")]
     names = _names_in_use(library)
     for path in sorted(filter(_is_sheet, files)):
-        name = path.relative_to(folder).with_suffix("").as_posix()
+        name = composed(path.relative_to(folder).with_suffix("").as_posix())
         chosen = library.table(name) if name in names else None
         if chosen is None or not library.is_own(chosen):
             if _is_meant_as_table(path, names):
@@ -92,7 +95,7 @@ def _is_sheet(path: Path) -> bool:
 
 def _names_in_use(library: Library) -> set[str]:
     """The routes' tables, the built-in shared ones, and those that the user's tables name."""
-    names = {use.table.path.stem for use in uses(library)}
+    names = {composed(use.table.path.stem) for use in uses(library)}
     built = DATA / "mappings"
     names.update(f"{under}/{one.stem}" for under in _SHARED for one in built.glob(f"{under}/*"))
     words = " ".join(_cells(library))

@@ -11,14 +11,15 @@ from crosswalk.core.findings import Problem
 from crosswalk.core.settings import Options
 from crosswalk.engine.schema import load_schema
 from crosswalk.engine.transform import stylesheet_of
-from crosswalk.formats import HUB, built_in
+from crosswalk.formats import HUB, built_in, own_sources
 from crosswalk.formats.base import Format
 from crosswalk.mapping.routes import direct_table, next_table
 
 
 def check_routes(names: set[str], target: Format, options: Options) -> None:
     """`names` are the formats of the inputs. Workers then find what they need cached."""
-    for source in _variants(names):
+    own = [one for one in own_sources(options.library) if one.name in names or "oai_dc" in names]
+    for source in _variants(names) + own:  # any of the user's may lie in a harvest
         for goal in _variants({target.name, *target.companions}) or [target]:
             for start, end in _legs(source, goal, options):
                 _compile(start, end, options)

@@ -5,21 +5,24 @@ from __future__ import annotations
 import functools
 
 from crosswalk.core.findings import Problem, UsageError, finding
-from crosswalk.core.resources import DATA, Library
-from crosswalk.engine.transform import Table
-from crosswalk.formats import HUB, built_in
+from crosswalk.core.resources import Library
+from crosswalk.engine.table import Table
+from crosswalk.formats import HUB, built_in, built_in_names, own_sources, schema_of, spelt
 from crosswalk.formats.base import Format
 
 
 @functools.lru_cache(maxsize=8)
 def formats(library: Library) -> dict[str, Format]:
-    """The built-in formats, and each XML target that has a table `...-to-NAME` and a schema."""
-    known = dict(built_in())
-    taken = {spelt(name) for one in known.values() for name in (one.name, one.family)}
+    """The built-in formats, and those of tables `NAME-to-neo3` and `...-to-NAME`.
+
+    Discovery asks them in this order. The catalogs come last, since they take any wrapper.
+    """
+    known = {name: form for name, form in built_in().items() if form.archival}
+    known |= {form.name: form for form in own_sources(library)} | built_in()
     for table in library.tables():
         name = table.partition("-to-")[2]
-        if name and name not in taken:
-            known[name] = Format(name, _schema_of(library, name))
+        if name and name not in built_in_names():
+            known[name] = Format(name, schema_of(library, name))
     return known
 
 
@@ -37,7 +40,7 @@ def _targets(library: Library) -> dict[str, Format]:
     return {
         name: form
         for name, form in formats(library).items()
-        if name == form.family or ends & {spelt(name), form.family}
+        if form.writable and (name == form.family or ends & {spelt(name), form.family})
     }
 
 
@@ -47,7 +50,8 @@ def direct_table(library: Library, source: Format, target: Format) -> Table | No
     for start in dict.fromkeys((source.name, source.family)):
         for end in dict.fromkeys((target.name, target.family)):
             if path := library.table(f"{spelt(start)}-to-{spelt(end)}"):
-                return Table(path, source.schema, target.schema, target.name, target.spent)
+                own = source.name not in built_in()
+                return Table(path, source.schema, target.schema, target.name, target.spent, own)
     return None
 
 
@@ -60,16 +64,3 @@ def next_table(library: Library, source: Format, target: Format) -> Table:
     if table is None:
         raise Problem(finding("route-missing", source=source.name, target=target.name))
     return table
-
-
-def spelt(name: str) -> str:
-    """A format's name as it stands in a table's."""
-    return name.replace(":", "-")
-
-
-def _schema_of(library: Library, name: str) -> str:
-    """`NAME/NAME.xsd`, or `NAME.xsd`, or the only schema in the folder `NAME`."""
-    for folder in filter(None, (library.schemas, DATA / "schemas")):
-        if len(found := list((folder / name).glob("*.xsd"))) == 1:
-            return f"{name}/{found[0].name}"
-    return f"{name}/{name}.xsd"

@@ -11,9 +11,10 @@ from pathlib import Path
 from crosswalk.core.findings import Finding, UsageError
 from crosswalk.core.resources import Library
 from crosswalk.engine.compiler import compile_rows
+from crosswalk.engine.own import rows_of
 from crosswalk.engine.saxon import Stylesheet
-from crosswalk.engine.table import Place, Row, read_table
-from crosswalk.engine.transform import Table, stylesheet_of
+from crosswalk.engine.table import Place, Row, Table
+from crosswalk.engine.transform import stylesheet_of
 
 _ANYTHING = "$settings('')"
 """A source that gives nothing, and to whose type Saxon has no objection wherever it is used."""
@@ -35,18 +36,18 @@ def draft_of(library: Library, table: Table) -> Draft:
     except UsageError:
         draft = Draft()
     try:
-        _read(draft, library, table.path)
+        _read(draft, library, table)
         _compile(draft, library, table)
     except UsageError as error:
         draft.faults.append(error.finding)
     return draft
 
 
-def _read(draft: Draft, library: Library, path: Path) -> None:
+def _read(draft: Draft, library: Library, table: Table) -> None:
     skipped: set[Place] = set()
     while True:
         try:
-            draft.rows = read_table(library, path, skipped)
+            draft.rows = rows_of(library, table, skipped)
             return
         except UsageError as error:
             if (place := _place_of(error.finding)) is None or place in skipped:
@@ -57,11 +58,10 @@ def _read(draft: Draft, library: Library, path: Path) -> None:
 
 def _compile(draft: Draft, library: Library, table: Table) -> None:
     """A wrong row is mended, so that the rows below keep their place. Failing that, it goes."""
-    schemas = table.source_schema, table.target_schema
     mended: dict[Place | None, Row] = {}
     while draft.stylesheet is None:
         try:
-            program = compile_rows(library, table.path, draft.rows, *schemas)
+            program = compile_rows(library, table, draft.rows)
             draft.stylesheet = Stylesheet(program, {})
         except UsageError as error:
             fault, place = error.finding, _place_of(error.finding)
