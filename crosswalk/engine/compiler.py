@@ -43,8 +43,8 @@ def compile_rows(
         raise UsageError(finding("row-no-root", file=table.path, row=1, names=known))
     names = _Names(writes, roots)
     declared = {**reads.prefixes, **writes.prefixes, **names.prefixes}
-    known = reads.names() | _built_in_names(library, source) if reads.roots else None
-    expressions = Expressions(library, known)
+    readable = reads.names() | _built_in_names(library, source) if reads.roots else None
+    expressions = Expressions(library, readable)
     text = _template().render(
         table=table.path.name,
         roots=roots,

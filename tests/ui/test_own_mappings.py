@@ -148,7 +148,7 @@ def test_a_misspelt_column_is_refused(tables):
         ("neo2-to-neo3", "neo2-to-neo3 (1).csv", "table-without-schema.*neo2-to-neo3"),
         ("neo2-to-neo3", "neo2-to-neo3.xls", "table-suffix"),
         ("neo2-to-neo3", "mappings/neo2-to-neo3.csv", "table-ignored"),
-        ("neo2-to-neo3", "dspace-to-neo3.csv", "table-ignored"),
+        ("neo2-to-neo3", "dspace-to-oai_dc.csv", "table-ignored"),
         ("codes/mime", "mime.csv", "table-ignored.*codes/mime"),
         ("codes/mime", "codes/mimes.csv", "table-ignored.*codes/mime"),
     ],

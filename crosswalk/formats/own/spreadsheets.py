@@ -211,7 +211,7 @@ def _term(heading: str) -> str | None:
 
 @functools.cache
 def _terms() -> dict[str, str]:
-    found = {}
+    found: dict[str, str] = {}
     for namespace, file in ((DCTERMS, "dcterms.xsd"), (DC, "dc.xsd")):
         schema = xmlio.read(DATA / "schemas" / "dc" / file, lambda _: None)
         names = (one.get("name", "") for one in schema.iterfind(".//{*}element[@name]"))
