@@ -23,7 +23,7 @@ from crosswalk.core.index import Index
 from crosswalk.core.item import Found
 from crosswalk.core.resources import Library
 from crosswalk.io import archives
-from crosswalk.io.names import as_given, extended, readable, safe_name
+from crosswalk.io.names import as_given, extended, readable, real_path, safe_name
 from crosswalk.io.output import WORK_FOLDER
 from crosswalk.io.xmlio import Head, peek
 from crosswalk.mapping.routes import formats
@@ -75,10 +75,6 @@ class Search:
                 yield from walk.input(given, str(real))
 
 
-def real_path(path: Path) -> Path:
-    return Path(os.path.realpath(extended(path)))
-
-
 def real_inputs(inputs: Iterable[Path]) -> dict[Path, Path]:
     """The inputs by their real paths, each once."""
     reals: dict[Path, Path] = {}
@@ -124,7 +120,7 @@ class _Walk:
         try:
             mode = path.lstat().st_mode
             if stat.S_ISLNK(mode) or stat.S_ISDIR(mode):  # a junction looks like a folder
-                mode, real = path.stat().st_mode, os.path.realpath(path)
+                mode, real = path.stat().st_mode, str(real_path(path))
             if not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)):
                 yield _remark(path, real, finding("not-a-file"))
             elif real in self._above:
@@ -209,7 +205,7 @@ def _placed(found: Found, path: Path, real: str) -> Found:
     name = found.name
     if found.part and name:  # it may come from the record itself
         name = "/".join(map(_segment, name.split("/")))
-    real = real if found.path == path else os.path.realpath(found.path)
+    real = real if found.path == path else str(real_path(found.path))
     return replace(found, name=name, real=real)
 
 

@@ -22,7 +22,7 @@ from crosswalk.batch.drafts import drafts_in
 from crosswalk.batch.journal import Journal, Written
 from crosswalk.batch.stamps import beginning, output_stamp
 from crosswalk.core.findings import Finding, Problem, UsageError, finding
-from crosswalk.io.names import extended, on_disk, readable, safe_name
+from crosswalk.io.names import on_disk, readable, real_path, safe_name
 from crosswalk.io.output import WORK_FOLDER, rename
 
 _JOURNAL = "journal.sqlite"
@@ -34,7 +34,7 @@ _FLUSHERS = 8
 @contextlib.contextmanager
 def held(path: Path, target: str, reports: Iterable[str]) -> Iterator[Folder]:
     """Lock the folder and open its journal. A wrong call leaves no trace in a new folder."""
-    real = Path(os.path.realpath(extended(path)))
+    real = real_path(path)
     state = real / WORK_FOLDER
     created = [one for one in (state, real, *real.parents) if not os.path.lexists(one)]
     folder = None

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from crosswalk.batch.discovery import Search
 from crosswalk.batch.drafts import Drafts
@@ -27,27 +28,32 @@ from crosswalk.io.names import readable
 from crosswalk.io.output import Output
 from crosswalk.report import REPORT_FILES, Page, jsonl, write_reports
 
-Progress = Callable[[Result], None]
-
 _BATCH = 256
 _BATCH_SECONDS = 0.25
 _MOST_HELD = 4096
 
 
-def run(plan: Plan, inputs: list[Path], runner: Runner, progress: Progress | None) -> Summary:
+class Watcher(NamedTuple):
+    """The caller's functions: one that is told of each result, and one that can stop the run."""
+
+    progress: Callable[[Result], None] | None
+    stop: Callable[[], bool] | None
+
+
+def run(plan: Plan, inputs: list[Path], runner: Runner, watcher: Watcher) -> Summary:
     """`plan.folder` is the output folder as the caller named it, if there is one."""
     verb, options, output = plan.verb, plan.options, plan.folder
     with contextlib.closing(Search(inputs, options.library, output)) as search:
         check_options(options)
         verb.prepare(search, options)
         if output is None:
-            return Run(plan, search, runner, progress, None).without_reports()
+            return Run(plan, search, runner, watcher, None).without_reports()
         with held(output, verb.target(options), REPORT_FILES) as folder:
             search.unpacked.home = folder.drafts  # which a cluster shares, and a later run clears
             options = replace(options, started=folder.journal.started)
             plan = plan._replace(options=options, folder=folder.path)
             publisher = Publisher(folder, options, verb.archival(options), verb.shelf_life)
-            return Run(plan, search, runner, progress, publisher).with_reports(output)
+            return Run(plan, search, runner, watcher, publisher).with_reports(output)
 
 
 class Run:
@@ -56,7 +62,7 @@ class Run:
         plan: Plan,
         search: Search,
         runner: Runner,
-        progress: Progress | None,
+        watcher: Watcher,
         publisher: Publisher | None,
     ) -> None:
         self.options = plan.options
@@ -64,8 +70,12 @@ class Run:
         self.results = Results(self.index, plan.options.lang)
         self.page = Page()
         """A verb may put a page in place of the usual one."""
+        self.inputs = list(search.reals)
+        self.remarks: list[str] = []
+        """A verb's own closing words, in the run's language."""
         self._plan, self._search, self._runner = plan, search, runner
-        self._progress, self._publisher = progress or (lambda result: None), publisher
+        self._progress = watcher.progress or (lambda result: None)
+        self._asked_to_stop, self._publisher = watcher.stop or (lambda: False), publisher
         self._numbers = itertools.count()
         self._out: dict[int, Found] = {}
         self._back: dict[int, Result] = {}
@@ -97,7 +107,8 @@ class Run:
         except KeyboardInterrupt:
             self._stop([])
             raise
-        return Summary(self.results.counts, self.results, output / jsonl.NAME if reported else None)
+        report = output / jsonl.NAME if reported else None
+        return Summary(self.results.counts, self.results, report, self.remarks)
 
     # What a verb's `conclude` may use
 
@@ -162,6 +173,7 @@ class Run:
                 remark.findings += publisher.outdate(found)
             self._record(number, remark)
         elif isinstance(admitted := publisher.admit(found) if publisher else found, Result):
+            admitted.size = found.size
             self._record(number, admitted)
         else:
             self._out[number] = admitted
@@ -171,6 +183,9 @@ class Run:
         return len(self._out) - len(self._back)
 
     def _gather(self, wait: bool) -> None:
+        if self._asked_to_stop():
+            self._settle()
+            raise KeyboardInterrupt
         self._back.update(self._runner.take(wait))
         full = len(self._back) > min(_BATCH, self._settled // 2)  # the first results show at once
         if self._back and (full or time.monotonic() > self._settled_at + _BATCH_SECONDS):
@@ -186,7 +201,8 @@ class Run:
         numbers = list(ready) if self._plan.verb.in_order else sorted(self._back)
         batch = [(self._out.pop(number), self._back.pop(number)) for number in numbers]
         lines = self._publisher.settle(batch) if self._publisher and batch else [None] * len(batch)
-        for number, (_, result), line in zip(numbers, batch, lines, strict=True):
+        for number, (found, result), line in zip(numbers, batch, lines, strict=True):
+            result.size = found.size
             self._record(number, result, line)
         self._settled, self._settled_at = self._settled + len(batch), time.monotonic()
 
@@ -212,7 +228,7 @@ class Run:
 
     def _converted(self) -> Iterator[Result]:
         if self._publisher:
-            yield from self._publisher.from_other_inputs(set(self._search.reals))
+            yield from self._publisher.from_other_inputs(set(self.inputs))
         yield from (replace(result, status="converted") for _, result in self.results.converted())
 
     def _fail_contributors(self, cause: Finding) -> None:

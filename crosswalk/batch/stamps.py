@@ -44,7 +44,8 @@ def stamped(items: Iterable[Found]) -> Iterator[Found]:
         learnt = [value for name, value in vars(found).items() if name not in Found.__annotations__]
         data = repr(_plain((learnt, found.findings))) if learnt or found.findings else ""
         stamp = _digest((found.format, found.path.name, marks[0].text, marks[1:], data))
-        size = len(data) + sum(one.size for one in files[bool(found.part and learnt) :])
+        size = sum(one.size for one in files[bool(found.part and learnt) :])
+        size += len(pickle.dumps(learnt)) if learnt else 0
         yield dataclasses.replace(found, stamp=stamp, size=size)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 import shutil
 import tempfile
@@ -13,7 +12,7 @@ from pathlib import Path
 from crosswalk.core import limits
 from crosswalk.core.findings import Finding
 from crosswalk.io import archives
-from crosswalk.io.names import extended
+from crosswalk.io.names import real_path
 from crosswalk.io.xmlio import too_large
 
 _MOST_SPENT = 500
@@ -38,7 +37,7 @@ class Unpacked:
         if not self._open:
             self._room = archives.Room(path)
         scratch = Path(tempfile.mkdtemp(prefix="crosswalk-", dir=self.home))
-        self._open.append(scratch := Path(os.path.realpath(extended(scratch))))
+        self._open.append(scratch := real_path(scratch))
         try:
             (folder := scratch / _SUFFIX.sub("", path.name)).mkdir()
             faults = list(archives.unpack(path, kind, folder, self._room))

@@ -60,6 +60,8 @@ class Account:
             if causes := self._commonest(level):
                 listed = ", ".join(f"{code} {count:,}" for code, count in causes)
                 console.say(f"summary.{level}s", count=self._levels[level], causes=listed)
+        for remark in summary.remarks:
+            console.line(remark)
         if summary.report:
             console.say("summary.report", file=readable(str(summary.report.with_suffix(".html"))))
         console.say("next", step=text(console.lang, self._next_step(summary)))

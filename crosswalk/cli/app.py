@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from crosswalk.cli import mapping, runs, show
+from crosswalk.cli import mapping, runs, show, ui
 from crosswalk.cli.arguments import expanded
 from crosswalk.cli.console import Console, tolerate_any_encoding
 from crosswalk.cli.options import Lang
@@ -44,7 +44,7 @@ def command_line(lang: Language) -> Any:
     app = _group()
     app.callback()(_crosswalk)
     verbs = runs.convert, runs.validate, runs.restore, runs.amend, runs.audit, runs.extract
-    for command in (*verbs, show.show):
+    for command in (*verbs, show.show, ui.ui):
         app.command()(command)
     app.add_typer(tools := _group(), name="mapping")
     for tool in (mapping.list_, mapping.check, mapping.export, mapping.compile_, mapping.doc):
@@ -69,7 +69,9 @@ def _language(arguments: list[str]) -> Language:
     asked = {*arguments, *map("=".join, itertools.pairwise(arguments))}
     if "--lang=ko" in asked:
         return "ko"
-    return "en" if "--lang=en" in asked else system_language()
+    if "--lang=en" in asked:
+        return "en"
+    return "ko" if arguments[:1] == ["ui"] else system_language()
 
 
 def run() -> None:

@@ -109,6 +109,7 @@ def audit(
     output: o.Folder,
     sources: Annotated[list[Path] | None, typer.Option("--sources", metavar="PATH")] = None,
     earlier: Annotated[Path | None, typer.Option("--earlier", metavar="INVENTORY")] = None,
+    check_signatures: o.CheckSignatures = None,
     jobs: o.Jobs = None,
     timeout: o.Timeout = None,
     scheduler: o.Scheduler = None,

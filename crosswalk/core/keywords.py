@@ -46,3 +46,5 @@ class Keywords(TypedDict, total=False):
     lang: Language
     progress: Callable[[Result], None] | None
     """Called with each item's result as it comes, and again with any findings that come later."""
+    stop: Callable[[], bool] | None
+    """Asked often. When it says yes, the run ends as after Ctrl-C, with KeyboardInterrupt."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -49,6 +49,8 @@ class Result:
     identifier: str = ""
     title: str = ""
     """Both are empty where the access policy would not let them into a catalog."""
+    size: int = field(default=0, repr=False, compare=False)
+    """For `progress`: the bytes of its source, with which one can tell how far a run is."""
     drafts: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
     """On the way from a worker: for each output's name, the name of its draft."""
 
@@ -76,6 +78,8 @@ class Summary:
     results: Iterable[Result]
     """Every item's result. It can be read many times."""
     report: Path | None = None
+    remarks: Sequence[str] = ()
+    """What the verb has to say of the run as a whole."""
 
     @property
     def ok(self) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -16,7 +17,7 @@ from crosswalk.io.decoding import decode
 from crosswalk.io.xmlio import as_xml_text
 
 SETTINGS_VERSION = 1
-_KEYS = (
+KEYS = (
     "institution.name",
     "institution.code",
     "operator.name",
@@ -94,14 +95,26 @@ def read_settings(path: Path) -> dict[str, str]:
         pairs = entries.items() if isinstance(entries, dict) else [("", entries)]
         for name, value in pairs:
             key = f"{section}.{name}".rstrip(".")
-            if key not in _KEYS and not key.startswith("defaults."):
-                known = ", ".join([*_KEYS, "defaults.ELEMENT"])
+            if key not in KEYS and not key.startswith("defaults."):
+                known = ", ".join([*KEYS, "defaults.ELEMENT"])
                 raise UsageError(finding("setting-unknown", file=path, key=key, known=known))
             if isinstance(value, dict | list | bool):
                 raise UsageError(finding("setting-not-text", file=path, key=key))
             text = value.isoformat() if hasattr(value, "isoformat") else str(value)
             settings[key] = as_xml_text(text).strip()
     return {key: text for key, text in settings.items() if text}
+
+
+def write_settings(path: Path, settings: Mapping[str, str]) -> None:
+    lines = [f"version = {SETTINGS_VERSION}"]
+    for key, text in settings.items():
+        section, _, name = key.partition(".")
+        quoted = (
+            json.dumps(as_xml_text(one).replace("\x7f", ""), ensure_ascii=False)
+            for one in (name, text)
+        )
+        lines.append(f"{section}." + " = ".join(quoted))
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
 def _parse(text: str) -> dict[str, Any]:

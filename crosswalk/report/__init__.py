@@ -44,7 +44,7 @@ def write_reports(
                 tally.add(result)
                 sheet.add(result)
             sheets = sheet.write(output, vacant)
-        values = {"tally": tally, "sheets": sheets, "folder": folder.resolve(), **page.values}
+        values = {"tally": tally, "sheets": sheets, "folder": folder, **page.values}
         with output.file(vacant(PAGE)) as file:
             file.write(render(page.template, options, **values))
         output.commit()

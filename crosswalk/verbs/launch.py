@@ -12,7 +12,7 @@ from typing import Any
 from crosswalk.batch.cluster import Cluster
 from crosswalk.batch.pool import Pool, processors
 from crosswalk.batch.preflight import check_options
-from crosswalk.batch.run import run
+from crosswalk.batch.run import Watcher, run
 from crosswalk.batch.runners import InProcess, Runner
 from crosswalk.batch.verb import Plan
 from crosswalk.core.findings import UsageError, finding
@@ -37,7 +37,7 @@ def launch(
         verb = getattr(import_module(module), name.capitalize())()
         options, timeout = options_from(given, **own), given.get("timeout") or TIMEOUT
         plan = Plan(verb, options, _path(output), str(Path.cwd()), timeout)
-        return run(plan, _paths(inputs), runner, given.get("progress"))
+        return run(plan, _paths(inputs), runner, Watcher(given.get("progress"), given.get("stop")))
 
 
 def checked_options(given: Keywords) -> Options:
