@@ -108,9 +108,17 @@
   <xsl:function name="cw:line" as="xs:string">
     <xsl:param name="value" as="item()"/>
     <xsl:param name="label" as="xs:string?"/>
+    <xsl:sequence select="cw:lines($value, $label)[1]"/>
+  </xsl:function>
+
+  <!-- The same for a label that may repeat. -->
+  <xsl:function name="cw:lines" as="xs:string+">
+    <xsl:param name="value" as="item()"/>
+    <xsl:param name="label" as="xs:string?"/>
     <xsl:variable name="lines" select="tokenize(replace($value, '\n  ', '&#xFDD0;'), '\n')"/>
-    <xsl:sequence select="$lines[starts-with(., $label || ': ')][1]
-      => substring-after($label || ': ') => translate('&#xFDD0;', '&#10;')"/>
+    <xsl:variable name="found" select="$lines[starts-with(., $label || ': ')]
+      ! translate(substring-after(., $label || ': '), '&#xFDD0;', '&#10;')"/>
+    <xsl:sequence select="if (exists($found)) then $found else ''"/>
   </xsl:function>
 
   <!-- 2019-04-02T01:30:05Z gives 20190402103005, since cards keep Korean time. -->

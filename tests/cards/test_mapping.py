@@ -70,6 +70,30 @@ EXPECTED = {
             "회의시작: 20211014140000\n회의종료: 20211014160000",
         ],
     ),
+    "M42 a folder's task and those in charge": (
+        "TASK01",
+        "//DescriptionCon[position() > 2]/Description",
+        [
+            "과제구분: 단위과제\n관리과제 코드: PJ0009",
+            "과제담당자: 한여름\n담당 변경일: 20210104090000\n담당 구분: 신규\n변동내용: 담당 지정",
+            "과제담당자: 오새벽\n담당 변경일: 20210104090000\n담당 구분: 삭제",
+        ],
+    ),
+    "M42 receipt": (
+        "DOC02",
+        "//DescriptionCon/*",
+        ["관리정보", "접수일시: 20210908133000\n생산기관 시행일자: 20210907\n배부일자: 20210908"],
+    ),
+    "M42 disclosure change": (
+        "DOC01",
+        "//DescriptionCon[DescriptionType = '관리정보']/Description",
+        ["공개정보 수정일시: 20211201140000\n공개여부: 비공개\n공개제한사유: 5호, 7호"],
+    ),
+    "M120 the period transferred": (
+        "TASK02",
+        "//EventDescription",
+        ["이관기간 시작: 20210101\n이관기간 종료: 20211231"],
+    ),
     "M45": ("DOC01", "//SubjectWords", ["도서관", "계약"]),
     "M46 part": ("DOC01-1", "//IsDigitalRecord | //ReocrdType", ["비전자기록물", "도면/지도류"]),
     "M46 folder": ("TASK01", "//IsDigitalRecord", ["혼합기록물"]),

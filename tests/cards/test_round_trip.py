@@ -11,6 +11,7 @@ from crosswalk.core.findings import catalogue
 from crosswalk.formats.cards.filenames import KINDS
 from tests.cards.generate import write_transfer
 from tests.cards.support import (
+    CARDS,
     TRANSFER,
     contents,
     convert_all,
@@ -65,6 +66,14 @@ def test_the_fixture_returns_also_without_a_package_between(tmp_path):
     assert [one.paths["dropped"] for one in results if one.values.dropped] == []
 
 
+def test_the_packages_of_the_first_release_return_and_keep_their_file_id(tmp_path):
+    convert_all(CARDS / "released", "cards", tmp_path / "cards")
+    assert contents(transfer_in(tmp_path / "cards")) == contents(TRANSFER)
+    (again,) = convert_all(file(CARDS / "released", "MEMO01"), "neo3", tmp_path / "again")
+    root = metadata(tmp_path / "again" / again.outputs[0])
+    assert root.findtext(".//FileID") == "업무관리-7770021-ZZ20210031-2020-TASK01"
+
+
 def test_the_sample_returns(shared, tmp_path):
     (sample,) = (shared / "samples" / "transfer").iterdir()
     assert_returns(sample, tmp_path)
@@ -106,6 +115,20 @@ EDITS = {
         "추진구분: 원활",
         "//moment | //prom_div_cd",
         ["연두 순방", "원활"],
+    ),
+    "a day of distribution": (
+        "DOC02",
+        "배부일자: 20210908",
+        "배부일자: 2021. 9. 9.",
+        "//send_org_oper_date | //distribute_dt",
+        ["20210907", "20210909"],
+    ),
+    "an earlier disclosure": (
+        "DOC01",
+        "공개여부: 비공개",
+        "공개여부: 부분공개",
+        "//open_info/*[position() < 4]",
+        ["2", "NNNNYNYN", "20211201140000"],
     ),
     "retention": ("TASK01", ">준영구<", ">영구<", "//presv_term_cd", ["40"]),
     "a part's own package": (

@@ -172,7 +172,10 @@ def test_cards_that_break_every_rule_convert_with_warnings_and_return(transfer, 
     results = convert_all(transfer, "neo3", tmp_path / "neo3")
     assert set(RULES) <= set().union(*(codes(one, "warning") for one in results))
     results = convert_all(tmp_path / "neo3", "cards", tmp_path / "back")
-    assert set(RULES) <= set().union(*(codes(one, "warning") for one in results))
+    of_the_start_file = {"period-reversed", "value-misformed"}
+    assert set(RULES) - of_the_start_file <= set().union(
+        *(codes(one, "warning") for one in results)
+    )
     assert contents(transfer_in(tmp_path / "back")) == contents(transfer)
 
 

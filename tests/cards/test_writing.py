@@ -9,6 +9,7 @@ from tests.cards.support import TRANSFER, contents, convert, convert_all, faults
 from tests.support import FIXTURES, bare, codes, converted, edit_package
 
 NEO2 = FIXTURES / "neo2"
+DOCS = ("DOC01", "DOC02")
 
 
 def cards(out, word):
@@ -51,6 +52,16 @@ def test_each_kind_survives_a_way_through_neo2(tmp_path):
     (order,), (agenda,), (memo,) = (cards(tmp_path / "out", word) for word in ("A3", "A4", "A2"))
     assert order.findtext(".//opin_dtime") == "상반기 설계, 하반기 공사"
     assert agenda.findtext(".//meeting_place") == "군청 2층 회의실"
+    sent, received = (bare(file(transfer_in(tmp_path / "out"), word).read_bytes()) for word in DOCS)
+    assert [one.text for one in sent.find(".//open_info")][:2] == ["3", "NNNNYNYN"]
+    assert sent.findtext(".//sumry") == "설계와 시공을 한 계약으로 묶는다"
+    assert received.findtext(".//send_org_oper_date") == "20210907"
+    assert received.findtext(".//sumry") is None
+    task = cards(tmp_path / "out", "A0")[0]
+    assert [one.text for one in task.iter("pjt_clss_cd", "period_from_dt")] == [
+        "PJ0009",
+        "20210101",
+    ]
     assert memo.findtext(".//rev_info/opin") == "개관일은 지킬 것"
     assert [one.findtext(".//presv_term_cd") for one in cards(tmp_path / "out", "A0")] == [
         "30",
