@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import os
 import re
 import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from crosswalk.core.item import Context, Item, Payload
-from crosswalk.inspection.documents import EXTENSIONS, look_at
+from crosswalk.inspection.documents import EXTENSIONS, is_structured, look_at
 from crosswalk.inspection.looks import Look
 
+_END = 1 << 16
 _COPY_KEY = re.compile(r"content-\d+-(?!1\Z)\d+")
 
 
@@ -24,18 +29,32 @@ class Identity(NamedTuple):
 def inspect_files(item: Item, context: Context) -> list[Identity]:
     """Streams each of the record's own files once, which also checks its digests."""
     files = {key: payload for key, payload in item.payloads.items() if payload.content}
-    if not files:
-        return []
-    identities: list[Identity] = []
-    # The copy has no extension, so that none can sway what it is taken for.
-    with tempfile.TemporaryDirectory(prefix="crosswalk-", ignore_cleanup_errors=True) as folder:
-        for key, payload in files.items():
-            copy = Path(folder, str(len(identities)))
-            with copy.open("wb") as file:
-                file.writelines(payload.chunks())
-            identities.append(_inspect(copy, payload, _is_copy(key, files), context))
-            copy.unlink()
+    identities = []
+    for key, payload in files.items():
+        # The copy has no extension, so that none can sway what it is taken for.
+        handle, copy = tempfile.mkstemp(prefix="crosswalk-")
+        try:
+            with os.fdopen(handle, "wb") as file:
+                file.writelines(_enough(payload.chunks()))
+            identities.append(_inspect(Path(copy), payload, _is_copy(key, files), context))
+        finally:
+            with suppress(OSError):
+                Path(copy).unlink()
     return identities
+
+
+def _enough(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """All of a file with a structure to follow. Any other is told by its two ends."""
+    head = tail = b""
+    while len(head) < _END and (chunk := next(chunks, None)) is not None:
+        head += chunk
+    if is_structured(head):
+        yield head
+        yield from chunks
+        return
+    for chunk in chain([head[_END:]], chunks):
+        tail = (tail + chunk if len(chunk) < _END else chunk)[-_END:]
+    yield head[:_END] + tail
 
 
 def _inspect(file: Path, payload: Payload, is_copy: bool, context: Context) -> Identity:

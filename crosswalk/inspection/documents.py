@@ -32,6 +32,12 @@ _HWP3_HEAD = 30 + 128 + 1008
 """The signature, the document's facts and its summary."""
 
 
+def is_structured(head: bytes) -> bool:
+    """MP4 and QuickTime files are known by a part that may lie anywhere."""
+    movie = head[4:8] in (b"ftyp", b"moov", b"mdat", b"wide", b"free")
+    return movie or head.startswith((compound.MAGIC, b"PK", _HWP3)) or pdf.begins(head[:1024])
+
+
 def look_at(path: Path) -> Look:
     with path.open("rb") as file:
         head = file.read(1024)

@@ -126,6 +126,14 @@ def test_a_preservation_copy_says_whether_it_is_pdfa(tmp_path, objects, words):
     assert words in said
 
 
+def test_a_long_file_is_told_by_its_ends_or_read_whole(tmp_path):
+    filling = bytes(600_000)
+    photo = b"\xff\xd8\xff\xe0\0\x10JFIF\0\1\1\0" + filling + b"\xff\xd9"
+    identities, found = inspected(tmp_path, {"a.jpg": photo, "b.pdf": pdf(filling + XMP + filling)})
+    assert identities[0].pronom == "fmt/43"
+    assert "PDF/A-2b" in found[-1].message
+
+
 def test_a_fault_in_an_inspector_costs_only_that_file(tmp_path, monkeypatch):
     monkeypatch.setattr(inspection.documents.pdf, "look_at", lambda file: 1 / 0)
     _, found = inspected(tmp_path, {"a.pdf": pdf(), "b.hwp": hwp(3)})
