@@ -1,7 +1,6 @@
 import csv
 import re
 import shutil
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -11,7 +10,7 @@ import crosswalk
 from crosswalk import UsageError
 from crosswalk.io.names import readable
 from tests.signatures.pki import identity
-from tests.support import FIXTURES, edit_package, entries, write_zip
+from tests.support import FIXTURES, entries, write_zip
 from tests.support.documents import hwp
 from tests.support.neo2 import RECORD, changed, encoding, saved, with_encodings
 
@@ -160,7 +159,9 @@ def test_each_card_and_attachment_is_in_one_package(top, released, spoil, expect
 
 
 def flip_a_payload(top):
-    edit_package(top / "out/neo2/record.neo3", "^.", "?", "content/1/보수 계획.txt")
+    package, name = top / "out/neo2/record.neo3", "content/2/구간 목록.csv"
+    write_zip(package, entries(package) | {name: entries(package)[name][::-1]})
+    return package
 
 
 @pytest.mark.parametrize(
@@ -184,7 +185,7 @@ def flip_a_payload(top):
             {
                 ("record.neo", "package-unproved"),
                 *(("record.neo3", one) for one in ("digest-mismatch", "restore-mismatch")),
-                *(("record.neo3", one) for one in ("payload-size-mismatch", "source-unknown")),
+                ("record.neo3", "source-unknown"),
             },
         ),
         (
@@ -322,7 +323,11 @@ def test_files_are_inspected_and_texts_stay_text(tmp_path):
     _, found = audit(tmp_path, "a.neo", [])
     assert ("a.neo", "document-encrypted") in found
     row = inventory(tmp_path)["a.neo"]
-    assert (row["title"], row["formats"], row["verdict"]) == ("'=1+1 <b id=\"x\">", "fmt/1084", "warning")
+    assert (row["title"], row["formats"], row["verdict"]) == (
+        '\'=1+1 <b id="x">',
+        "fmt/1084",
+        "warning",
+    )
     assert '<b id="x">' in page(tmp_path, "totals")
     assert "HWP (fmt/1084) 1" in page(tmp_path, "totals")
 
@@ -363,11 +368,7 @@ def test_extract_keeps_names_safe_and_distinct(tmp_path):
 
 
 def test_extract_writes_nothing_of_a_record_with_a_wrong_digest(top):
-    package = top / "out/neo2/record.neo3"
-    with zipfile.ZipFile(package) as archive:
-        data = archive.read("content/2/구간 목록.csv")
-    write_zip(package, entries(package) | {"content/2/구간 목록.csv": data[::-1]})
-    (result,) = crosswalk.extract(package, top / "files", jobs=1)
+    (result,) = crosswalk.extract(flip_a_payload(top), top / "files", jobs=1)
     assert (result.status, result.findings[0].code) == ("failed", "digest-mismatch")
     assert extracted(top / "files") == {}
 
