@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import re
 import stat
 import time
 import unicodedata
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -17,9 +17,9 @@ from pathlib import Path
 
 from crosswalk.core import limits
 from crosswalk.core.findings import Language, Problem, finding
-from crosswalk.core.item import CHUNK, file_chunks
-from crosswalk.formats.neo3.zipping import stored_chunks
-from crosswalk.io.archives import entry_name, zip_fault
+from crosswalk.core.item import file_chunks
+from crosswalk.formats.neo3.zipping import entry_chunks
+from crosswalk.io.archives.zips import directory, entry_name
 from crosswalk.io.names import fold, readable, real_path
 from crosswalk.io.xmlio import peek, too_large
 
@@ -27,7 +27,6 @@ METADATA = "Metadata.xml"
 STRAY = re.compile(r"(?i)(?:.*/)?(?:thumbs\.db|ehthumbs\.db|desktop\.ini|\.ds_store|\._[^/]*)")
 """What Windows and macOS leave in a folder that someone looks into."""
 _ENCRYPTED = 0x1
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
 Reader = Callable[[], Iterator[bytes]]
 
@@ -36,14 +35,8 @@ Reader = Callable[[], Iterator[bytes]]
 class Entry:
     path: str
     size: int
-    read: Reader
+    chunks: Reader
     modified: float
-
-    def chunks(self) -> Iterator[bytes]:
-        try:
-            yield from self.read()
-        except _ZIP_ERRORS as error:
-            raise Problem(finding("zip-damaged", file=self.path, cause=error)) from None
 
 
 class Container:
@@ -82,11 +75,8 @@ def open_container(path: Path, closing: ExitStack, lang: Language = "en") -> Con
     container = Container()
     if path.is_dir():
         _add_directory(container, path)
-    elif is_zip(path):
-        try:
-            _add_zip(container, path, closing)
-        except _ZIP_ERRORS:
-            raise Problem(finding("zip-damaged", cause=zip_fault(path).text(lang))) from None
+    elif _is_zip(path):
+        _add_zip(container, path, closing, lang)
     elif (head := peek(path)).name:
         _add_file(container, METADATA, path)
     else:
@@ -95,7 +85,7 @@ def open_container(path: Path, closing: ExitStack, lang: Language = "en") -> Con
     return container
 
 
-def is_zip(path: Path) -> bool:
+def _is_zip(path: Path) -> bool:
     with path.open("rb", buffering=0) as file:
         return file.read(2) == b"PK"
 
@@ -122,15 +112,16 @@ def _add_directory(container: Container, top: Path) -> None:
                     raise Problem(finding("entry-outside", name=name))
 
 
-def _add_zip(container: Container, path: Path, closing: ExitStack) -> None:
+def _add_zip(container: Container, path: Path, closing: ExitStack, lang: Language) -> None:
     file = closing.enter_context(path.open("rb"))
-    # The count of entries, before their directory is read into memory.
-    end = zipfile._EndRecData(file)  # type: ignore[attr-defined]
-    if end and max(end[4], end[5] // 1024) > limits.ENTRIES:
+    try:
+        infos = list(itertools.islice(directory(file), limits.ENTRIES + 1))
+    except Problem as problem:
+        raise Problem(finding("zip-damaged", cause=problem.finding.text(lang))) from None
+    if len(infos) > limits.ENTRIES:
         raise too_large("files in a package", limits.ENTRIES)
-    archive = closing.enter_context(zipfile.ZipFile(file))
     # macOS adds a folder of its own file attributes to a ZIP that it makes.
-    infos = [one for one in archive.infolist() if not one.filename.startswith("__MACOSX/")]
+    infos = [one for one in infos if not one.filename.startswith("__MACOSX/")]
     room = max(limits.INFLATED_BYTES, limits.INFLATION * path.stat().st_size)
     if sum(info.file_size for info in infos) > room:
         raise too_large("bytes unpacked from this ZIP", room)
@@ -144,16 +135,8 @@ def _add_zip(container: Container, path: Path, closing: ExitStack) -> None:
         if info.flag_bits & _ENCRYPTED or info.compress_type not in (0, zipfile.ZIP_DEFLATED):
             raise Problem(finding("entry-unsupported", name=name))
         if name.startswith(wrapper) and not name.endswith("/"):
-            stored = partial(stored_chunks, file, info)
-            read = partial(_inflated, archive, info) if info.compress_type else stored
-            modified = time.mktime((*info.date_time, 0, 0, -1))
-            container.add(name.removeprefix(wrapper), info.file_size, read, modified)
-
-
-def _inflated(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Iterator[bytes]:
-    with archive.open(info) as stream:
-        while chunk := stream.read(CHUNK):
-            yield chunk
+            name, modified = name.removeprefix(wrapper), time.mktime((*info.date_time, 0, 0, -1))
+            container.add(name, info.file_size, partial(entry_chunks, file, info, name), modified)
 
 
 def _wrapper(names: list[str]) -> str:

@@ -1,7 +1,7 @@
-"""Writes a ZIP, with ZIP64 where it is needed, and streams the stored entries of one.
+"""Writes a ZIP, with ZIP64 where it is needed, and streams the entries of one.
 
-zipfile does the rest of the reading. It cannot flag ASCII names as UTF-8, take an entry that is
-deflated already, or use isal's CRC, which is over ten times as fast as zlib's.
+zipfile cannot flag ASCII names as UTF-8, take an entry that is deflated already, or use isal's
+CRC, which is over ten times as fast as zlib's.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from typing import BinaryIO, NamedTuple
 
 from isal import isal_zlib
 
+from crosswalk.core.findings import Problem, finding
 from crosswalk.core.item import CHUNK
 
 ZIP64_FROM = 0xFFFFFFFF
@@ -135,19 +136,38 @@ def _dos(modified: float | None) -> int:
     return date << 16 | hour << 11 | minute << 5 | second // 2
 
 
-def stored_chunks(file: BinaryIO, info: zipfile.ZipInfo) -> Iterator[bytes]:
-    """The bytes of an uncompressed entry, checked against its CRC."""
+def entry_chunks(file: BinaryIO, info: zipfile.ZipInfo, name: str) -> Iterator[bytes]:
+    """An entry's bytes, checked against its size and CRC. Several may be read at a time."""
+    crc = size = 0
+    try:
+        for chunk in _inflated(_lying(file, info)) if info.compress_type else _lying(file, info):
+            crc, size = isal_zlib.crc32(chunk, crc), size + len(chunk)
+            if size > info.file_size:
+                break
+            yield chunk
+        if (crc, size) != (info.CRC, info.file_size):
+            raise ValueError("the entry does not have its CRC and size")
+    except (isal_zlib.error, ValueError, OverflowError) as error:
+        raise Problem(finding("zip-damaged", file=name, cause=error)) from None
+
+
+def _lying(file: BinaryIO, info: zipfile.ZipInfo) -> Iterator[bytes]:
     file.seek(info.header_offset)
     header = file.read(_LOCAL.size)
     if len(header) < _LOCAL.size or not header.startswith(b"PK\3\4"):
-        raise zipfile.BadZipFile("the entry's header is missing")
+        raise ValueError("the entry's header is missing")
     start = info.header_offset + _LOCAL.size + sum(_LOCAL.unpack(header)[-2:])
-    crc, end = 0, start + info.file_size
-    while start < end:
-        file.seek(start)
-        if not (chunk := file.read(min(CHUNK, end - start))):
-            raise zipfile.BadZipFile("the entry is cut short")
-        crc, start = isal_zlib.crc32(chunk, crc), start + len(chunk)
+    end = start + info.compress_size
+    for place in range(start, end, CHUNK):
+        file.seek(place)
+        if not (chunk := file.read(min(CHUNK, end - place))):
+            raise ValueError("the entry is cut short")
         yield chunk
-    if crc != info.CRC:
-        raise zipfile.BadZipFile("the entry does not have its CRC")
+
+
+def _inflated(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    inflater = isal_zlib.decompressobj(_RAW)
+    for data in chunks:
+        while not inflater.eof and (chunk := inflater.decompress(data, CHUNK)):
+            yield chunk
+            data = inflater.unconsumed_tail
