@@ -10,6 +10,7 @@ from tests.support import (
     FIXTURES,
     bare,
     codes,
+    convert_one,
     converted,
     edit_package,
     entries,
@@ -63,3 +64,9 @@ def test_a_file_keeps_its_time_in_a_zip_and_in_a_folder(package, tmp_path):
         assert archive.getinfo(name).date_time[:2] == (2001, 2)
     again = converted(zipped, "neo3", tmp_path / "again", container="dir")
     assert (again / name).stat().st_mtime == then
+
+
+def test_an_identifier_that_the_schema_refuses_is_replaced_with_a_warning(package, tmp_path):
+    edit_package(package, '(?<=PackageID=")[^"]*', "1 2", MANIFEST)
+    result = convert_one(package, "neo3", tmp_path / "again")
+    assert (result.status, codes(result)) == ("converted", {"schema-violation"})

@@ -41,6 +41,7 @@ from crosswalk.signatures import signer_of
 if TYPE_CHECKING:
     from crosswalk.signatures.keys import Signer
 
+_ID = re.compile(r"[^\W\d][\w.-]*")
 _CHANGED = ("metadata-changed", "signature-broken")
 _EDITED = "패키징 후에 Metadata.xml이 직접 수정되어 다시 패키징함. 수정한 사람과 내용은 알 수 없음"
 
@@ -115,7 +116,7 @@ class Neo3Writer(Writer):
             f"<PackageManifest>{items}</PackageManifest></PackagingInformation>"
         )
         if self._old and self._old.packaging is not None:
-            if name := self._old.packaging.get("PackageID"):
+            if _ID.fullmatch(name := self._old.packaging.get("PackageID", "")):
                 root.set("PackageID", name)
             root[-1].extend(filter(_is_remote, self._old.absent))  # they have nothing to store
         return root
