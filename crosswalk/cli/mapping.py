@@ -14,7 +14,7 @@ from crosswalk.cli.console import Console
 from crosswalk.cli.delivery import deliver
 from crosswalk.core.resources import DATA
 from crosswalk.core.texts import text
-from crosswalk.io.names import readable
+from crosswalk.io.names import extended, readable
 
 _LEVELS = ("info", "warning", "error")
 _PATHS_SHOWN = 40
@@ -116,17 +116,26 @@ def compile_(
 
 
 def doc(
+    names: Annotated[list[str] | None, typer.Argument(metavar="NAME")] = None,
     file: o.File = None,
     mappings: o.Mappings = None,
     schemas: o.Schemas = None,
     allow: o.Allow = None,
     lang: o.Lang = "en",
 ) -> None:
-    from crosswalk.mapping.doc import document
+    from crosswalk.mapping.choice import uses_named
+    from crosswalk.mapping.doc import document, is_workbook, workbook
 
     options = o.checked(mappings=mappings, schemas=schemas, allow=allow or (), lang=lang)
+    named = [use for name in names or () for use in uses_named(options.library, name)]
+    if file and file.suffix.lower() == ".xlsx":
+        data = workbook(options, named)
+        if is_workbook(extended(file)):
+            extended(file).unlink()
+        deliver(data, file, file.name, lang)
+        return
     on_screen = file is None and sys.stdout is not None and sys.stdout.isatty()
-    deliver(document(options), _PAGE if on_screen else file, _PAGE.name, lang)
+    deliver(document(options, named), _PAGE if on_screen else file, _PAGE.name, lang)
 
 
 def draft(

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from crosswalk.access import release
 from crosswalk.core.findings import Finding, UsageError, finding
 from crosswalk.core.resources import Library
 from crosswalk.engine.codes import code_table
@@ -28,7 +29,7 @@ def check(library: Library, named: Sequence[Use] = ()) -> list[Finding]:
 
     Unread elements are many, so they are listed only for a table that is named or edited.
     """
-    found = [*ignored(library), *_wrong_code_tables(library)]
+    found = [*ignored(library), *_wrong_other_tables(library)]
     drafts = {use: draft_of(library, use.table) for use in named or uses(library)}
     files = {file for draft in drafts.values() for row in draft.rows for file in row.files}
     edited = {file for file in files if is_edited(library, file)}
@@ -59,8 +60,12 @@ def _gist(one: Finding) -> tuple[str, ...]:
     return one.file, one.code, *(text for name, text in one.details.items() if name != "nearest")
 
 
-def _wrong_code_tables(library: Library) -> Iterator[Finding]:
-    """Rules use code tables too, so not every one is reached from a row."""
+def _wrong_other_tables(library: Library) -> Iterator[Finding]:
+    """No row reaches the policy's table, nor the code tables that only rules use."""
+    try:
+        release.table(library)
+    except UsageError as error:
+        yield error.finding
     for name in library.tables("codes") if library.mappings else ():
         try:
             code_table(library, name.removeprefix("codes/"), "code", "code")

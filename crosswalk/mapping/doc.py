@@ -1,91 +1,87 @@
-"""The crosswalk as one page, made from the tables themselves."""
+"""The crosswalk as a page or a workbook, made from the tables themselves."""
 
 from __future__ import annotations
 
-import re
-from dataclasses import dataclass
+import contextlib
+import io
+from collections.abc import Sequence
 from pathlib import Path
 
+from crosswalk.core.findings import Language, Problem
 from crosswalk.core.resources import Library
 from crosswalk.core.settings import Options
-from crosswalk.engine.model import Model
-from crosswalk.engine.own import rows_of
-from crosswalk.engine.plan import Node, arrange
-from crosswalk.engine.schema import load_schema
+from crosswalk.core.texts import text
+from crosswalk.formats import HUB
 from crosswalk.io.pages import render
+from crosswalk.io.rows import rows
 from crosswalk.io.sheets import Cells, read_sheet
+from crosswalk.io.workbooks import write_workbook
+from crosswalk.mapping.chapters import Chapter, chapter_of
 from crosswalk.mapping.inventory import Use, uses
 from crosswalk.mapping.listing import routes
-from crosswalk.mapping.places import descendants
+
+_COLUMNS = ("table", "source", "source-label", "target", "target-label", "rule", "basis", "row")
 
 
-@dataclass(frozen=True)
-class _Line:
-    node: Node
-    depth: int
-    source_labels: list[str]
-    code_tables: list[str]
-
-
-@dataclass(frozen=True)
-class _Chapter:
-    path: Path
-    uses: list[Use]
-    lines: list[_Line]
-
-
-def document(options: Options) -> bytes:
+def document(options: Options, named: Sequence[Use] = ()) -> bytes:
     library = options.library
-    by_path: dict[Path, list[Use]] = {}
-    for use in uses(library):
-        by_path.setdefault(use.table.path, []).append(use)
     return render(
         "mappings",
         options,
-        routes=list(routes(library)),
-        chapters=[_chapter(library, path, its) for path, its in sorted(by_path.items(), key=_stem)],
+        routes=[] if named else list(routes(library)),
+        chapters=_chapters(options, named),
         code_tables={name: _code_rows(library, name) for name in library.tables("codes")},
         is_own=library.is_own,
     )
 
 
-def _stem(entry: tuple[Path, list[Use]]) -> str:
-    return entry[0].stem
-
-
-def _chapter(library: Library, path: Path, its: list[Use]) -> _Chapter:
-    labels = _labels([load_schema(library, use.source.schema).model for use in its])
-    roots = arrange(
-        rows_of(library, its[0].table), load_schema(library, its[0].target.schema).model
+def workbook(options: Options, named: Sequence[Use] = ()) -> bytes:
+    """One sheet, which can be filtered by its first column."""
+    chapters = _chapters(options, named)
+    lines = [(one, line) for one in chapters for line in one.lines]
+    lines += [(one, line) for one in chapters for line in one.variables]
+    cells = (
+        [
+            chapter.name,
+            ", ".join(name for name, _ in line.sources),
+            ", ".join(label for _, label in line.sources if label),
+            line.above + line.target,
+            line.label,
+            "; ".join([*line.rule, line.expression] if line.expression else line.rule),
+            line.basis,
+            line.place,
+        ]
+        for chapter, line in lines
     )
-    return _Chapter(path, its, [line for root in roots for line in _lines(root, 0, labels)])
+    write_workbook(data := io.BytesIO(), _header(options.lang), cells)
+    return data.getvalue()
 
 
-def _lines(node: Node, depth: int, labels: dict[str, str]) -> list[_Line]:
-    row = node.row
-    source = row.source if row else ""
-    cells = " ".join([source, row.default, *map("".join, row.via)]) if row else ""
-    tables = re.findall(r"""cw:code(?:-of)?\(\s*['"]([^'"]+)""", cells)
-    last_steps = re.findall(r"(?<![$\w-])([^\W\d][\w.-]*)\s*(?:[,|)]|$)", _unconditional(source))
-    named = list(dict.fromkeys(filter(None, map(labels.get, last_steps))))
-    below = [line for child in node.children for line in _lines(child, depth + 1, labels)]
-    return [_Line(node, depth, named, list(dict.fromkeys(tables))), *below]
+def is_workbook(path: Path) -> bool:
+    """Whether a file is an earlier result of `workbook`, with no column added."""
+    with contextlib.suppress(Problem, OSError):
+        found = [cells for _, cells in rows(path)]
+        ours = found[:1] in ([_header("en")], [_header("ko")])
+        return ours and not any(any(cells[len(_COLUMNS) :]) for cells in found)
+    return False
 
 
-def _unconditional(source: str) -> str:
-    """An expression without its predicates and fixed texts."""
-    while (shorter := re.sub(r"""\[[^\[\]]*\]|'[^']*'|"[^"]*\"""", "", source)) != source:
-        source = shorter
-    return source
+def _header(lang: Language) -> list[str]:
+    return [text(lang, f"doc.{column}") for column in _COLUMNS]
 
 
-def _labels(models: list[Model]) -> dict[str, str]:
-    """The Korean label of each name that has the same one wherever it stands."""
-    found: dict[str, set[str]] = {}
-    for model in models:
-        for *_, decl in descendants((root,) for root in model.roots.values()):
-            found.setdefault(decl.name, set()).add(decl.label)
-    return {name: labels.pop() for name, labels in found.items() if len(labels) == 1}
+def _chapters(options: Options, named: Sequence[Use]) -> list[Chapter]:
+    """The user's own come first, and then the migration between the two packages."""
+    library, by_path = options.library, dict[Path, list[Use]]()
+    for use in named or uses(library):
+        by_path.setdefault(use.table.path, []).append(use)
+
+    def rank(its: list[Use]) -> tuple[bool, bool, bool, str]:
+        source, target, table = its[0]
+        packages = source.signable and target.signable
+        return not library.is_own(table.path), not packages, target.name != HUB, table.path.stem
+
+    return [chapter_of(library, its, options.lang) for its in sorted(by_path.values(), key=rank)]
 
 
 def _code_rows(library: Library, name: str) -> list[Cells]:

@@ -9,8 +9,7 @@ from pathlib import Path
 
 from crosswalk.core.resources import DATA, TABLE_SUFFIXES
 from crosswalk.io.sheets import EXCEL_ENCODING
-
-_WIDEST = 70
+from crosswalk.io.workbooks import write_workbook
 
 
 def export(folder: Path, *, workbooks: bool = False) -> Iterator[tuple[Path, bool]]:
@@ -37,20 +36,5 @@ def _csv(rows: list[list[str]]) -> bytes:
 
 def _workbook(rows: list[list[str]]) -> bytes:
     """Every column has the format Text, so that Excel leaves codes, dates and paths as typed."""
-    import openpyxl
-    from openpyxl.styles import Font
-
-    book = openpyxl.Workbook()
-    sheet = book.worksheets[0]
-    for row in rows:
-        sheet.append([cell or None for cell in row])
-    for cells in sheet.columns:
-        column = sheet.column_dimensions[cells[0].coordinate.removesuffix("1")]
-        column.width = min(max(len(str(cell.value)) for cell in cells) + 6, _WIDEST)
-        column.number_format = "@"
-        cells[0].font = Font(bold=True)
-        for cell in cells:
-            cell.number_format = "@"
-    sheet.freeze_panes = "A2"
-    book.save(data := io.BytesIO())
+    write_workbook(data := io.BytesIO(), rows[0], rows[1:])
     return data.getvalue()

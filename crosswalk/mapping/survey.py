@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -17,8 +18,12 @@ _SUGGESTIONS = 3
 
 
 class Survey:
-    def __init__(self, model: Model, roots: list[Node]) -> None:
+    def __init__(self, model: Model, roots: list[Node], *, conditions: bool = True) -> None:
+        """Without `conditions`, what a row only tests does not count as read."""
         self.model = model
+        self.taken: dict[Node, set[Place]] = {}
+        """What each row's source selects; where that cannot be told, the last steps it reads."""
+        self._conditions = conditions
         self.reads: set[Place] = set()
         self.steps: list[tuple[Row, Step]] = []
         self._schema = Schema(model)
@@ -42,6 +47,7 @@ class Survey:
         """Follow all the expressions of a row, and return the context of the rows below it."""
         source = self._follow(row, row.source or ".", context, variables)
         self.reads |= source.reads
+        self.taken[node] = source.places or _innermost(source.reads)
         others = [(row.computed_default or "", context)]
         for call in row.via:
             if not call.name.startswith(("rows/", "codes/")):
@@ -54,9 +60,25 @@ class Survey:
         return None if row.default and not row.source else source.places
 
     def _follow(self, row: Row, cell: str, context: Places, variables: dict[str, Reach]) -> Reach:
-        reach = self._schema.follow(cell, context, variables)
+        reach = self._schema.follow(
+            cell if self._conditions else unconditional(cell), context, variables
+        )
         self.steps += [(row, step) for step in reach.steps]
         return reach
+
+
+def unconditional(source: str) -> str:
+    """An expression without its predicates."""
+    source = re.sub(r"""'[^']*'|"[^"]*\"""", "''", source)
+    while (shorter := re.sub(r"\[[^\[\]]*\]", "", source)) != source:
+        source = shorter
+    return source
+
+
+def _innermost(places: set[Place]) -> set[Place]:
+    above = {decl for place in places for decl in place[:-1]}
+    inner = {place for place in places if place[-1] not in above}
+    return {place for place in inner if place[-1].content.text} or inner
 
 
 def misplaced(surveys: Iterable[Survey]) -> Iterator[Finding]:

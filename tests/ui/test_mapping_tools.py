@@ -2,6 +2,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import openpyxl
 import pytest
 from lxml import etree, html
 
@@ -155,6 +156,40 @@ def test_doc_is_made_from_the_tables_in_force(cli, tables):
     ids = set(page.xpath("//@id"))
     assert {path.stem for path in tables.glob("*.csv")} | {"codes/mime"} <= ids
     assert {link[1:] for link in page.xpath("//a/@href")} <= ids
+
+
+def test_doc_opens_on_the_crosswalk_and_ends_with_the_variables(cli):
+    page = html.fromstring(cli("mapping", "doc", "neo2-to-neo3", "--lang", "ko").out)
+    assert page.xpath("//section/@id") == ["tables", "codes", "variables"]
+    lines = [
+        [" ".join(td.text_content().split()) for td in tr] for tr in page.xpath("//article//tr")
+    ]
+    source, target, rule, basis = next(one for one in lines if "DescriptionText" in one[0])
+    assert (source, basis[:3]) == ("DescriptionText 기술내용", "M42")
+    assert target.startswith("Description* 기술내용") and rule.startswith("그대로 옮김")
+    assert not page.xpath("//*[@id='tables']//td[2][starts-with(., '$')]")
+    assert page.xpath("//*[@id='variables']//td[. = '$metadata']")
+
+
+def test_doc_writes_a_workbook_and_replaces_only_its_own(cli, tmp_path):
+    command = "mapping", "doc", "cards-memo-to-neo3", "-o", tmp_path / "plan.xlsx"
+    assert [cli(*command).status for _ in range(2)] == [0, 0]
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    header, *lines = book.active.iter_rows(values_only=True)
+    assert header[1:6] == (
+        "Source element",
+        "Source label",
+        "Target element",
+        "Target label",
+        "Rule",
+    )
+    (title,) = [line for line in lines if line[3].endswith("/MainTitle")]
+    assert (title[1], title[4]) == ("record_title", "제목")
+    late = ["$" in line[3] or "{" in line[3] or "#" in line[3] for line in lines]
+    assert late == sorted(late) and 0 < sum(late) < len(late)
+    book.active["J2"] = "검토 의견"
+    book.save(tmp_path / "plan.xlsx")
+    assert cli(*command).status == 2
 
 
 def on_java(stylesheet, source):
