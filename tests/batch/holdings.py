@@ -19,7 +19,6 @@ COMMAND = [sys.executable, "-m", "crosswalk"]
 # Loaded into every interpreter. In a worker, opening a file with one of these names goes wrong.
 _MISCHIEF = """
 import ctypes, os, sys, time
-print("noise at start-up", flush=True)
 
 def hook(event, arguments):
     if event != "open" or "crosswalk.batch.worker" not in " ".join(sys.orig_argv):
@@ -43,11 +42,14 @@ sys.addaudithook(hook)
 """
 
 
+_NOISE = 'print("noise at start-up", flush=True)'
+
+
 class Mischief:
-    def __init__(self, folder):
+    def __init__(self, folder, noisy=True):
         self.folder = folder
         folder.mkdir()
-        (folder / "sitecustomize.py").write_text(_MISCHIEF)
+        (folder / "sitecustomize.py").write_text(_MISCHIEF + _NOISE * noisy, encoding="utf-8")
 
     def stuck_worker(self):
         """Wait until a worker is on a `hang` or `gate` file."""
