@@ -54,9 +54,3 @@ def _run(verb: str, inputs: Inputs, output: AnyPath | None, given: Keywords, **o
     from crosswalk.verbs.launch import launch  # so that `--help` loads no XML library
 
     return launch(verb, inputs, output, given, **own)
-
-
-def options_from(given: Keywords) -> Any:
-    from crosswalk.verbs import launch
-
-    return launch.options_from(given)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from difflib import get_close_matches
 
 from crosswalk import signatures
+from crosswalk.access import policy
 from crosswalk.core.findings import UsageError, catalogue, finding
 from crosswalk.core.settings import Options
 from crosswalk.io.names import readable
@@ -14,6 +15,7 @@ from crosswalk.mapping.inventory import refuse_ignored
 def check_options(options: Options) -> None:
     check_names(options)
     refuse_ignored(options)
+    policy.check_options(options)
     signatures.preflight(options)
 
 

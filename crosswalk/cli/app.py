@@ -47,7 +47,8 @@ def command_line(lang: Language) -> Any:
     for command in (*verbs, show.show, ui.ui):
         app.command()(command)
     app.add_typer(tools := _group(), name="mapping")
-    for tool in (mapping.list_, mapping.check, mapping.export, mapping.compile_, mapping.doc):
+    making = mapping.export, mapping.compile_, mapping.doc, mapping.draft
+    for tool in (mapping.list_, mapping.check, *making):
         tools.command(tool.__name__.rstrip("_"))(tool)
     root = typer.main.get_command(app)
     _localise(root, "help", lang)

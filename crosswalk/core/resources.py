@@ -110,6 +110,3 @@ def cache_folder() -> Path:
     if chosen := os.environ.get("CROSSWALK_CACHE"):
         return Path(chosen)
     return user_cache_path("crosswalk", appauthor=False)
-
-
-_cache_folder = cache_folder

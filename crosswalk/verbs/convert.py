@@ -6,7 +6,7 @@ import functools
 from collections.abc import Iterator
 from pathlib import Path
 
-from crosswalk.access import policy
+from crosswalk.access import discretion, policy
 from crosswalk.batch.discovery import Search
 from crosswalk.batch.run import Run
 from crosswalk.batch.verb import Verb
@@ -22,7 +22,7 @@ from crosswalk.mapping.defaults import unused_defaults
 from crosswalk.mapping.legs import companion, map_item
 from crosswalk.mapping.preflight import check_routes
 from crosswalk.mapping.routes import formats, target_format
-from crosswalk.verbs.stages import check, form_of, read, stop_on_error, verify
+from crosswalk.verbs.stages import check, form_of, read, read_only, stop_on_error, verify
 
 warm_up = saxon.processor
 
@@ -41,6 +41,11 @@ class Conversion(Context):
     def final(self) -> Format:
         """The variant of the target that the item has become."""
         return formats(self.options.library).get(self.item.format, self.target)
+
+
+def read_source(context: Conversion) -> None:
+    """The reports lie beside a catalog, and so name a record only as the catalog does."""
+    (read if context.target.archival else read_only)(context)
 
 
 def verify_source(context: Conversion) -> None:
@@ -101,12 +106,14 @@ def write(context: Conversion) -> None:
     writer.write(context.item)
     check_output(context.item.beside, context)
     context.result.outputs, context.result.fragment = writer.shared, writer.fragment
+    if not context.target.archival:
+        context.result.identifier, context.result.title = context.final.label(context.item)
 
 
 class Convert(Verb[Conversion]):
     name = "convert"
     stages = (
-        read,
+        read_source,
         check,
         verify_source,
         stop_on_error,
@@ -134,7 +141,7 @@ class Convert(Verb[Conversion]):
         result = context.result
         source = formats(context.options.library).get(result.format)
         if source and policy.applies(source, context.target) and result.status != "withheld":
-            result.findings = policy.discreet(result.findings)
+            result.findings = discretion.discreet(result.findings)
 
     def conclude(self, run: Run) -> None:
         target = target_format(run.options.library, run.options.to)

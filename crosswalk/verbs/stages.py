@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from crosswalk.access import policy
 from crosswalk.core.findings import Problem
 from crosswalk.core.item import Context
 from crosswalk.formats.base import Format
@@ -17,6 +18,14 @@ def form_of(context: Context) -> Format:
 
 
 def read(context: Context) -> None:
+    """The result is told the record's identifier and title, where a catalog could have them."""
+    read_only(context)
+    words = "\n".join(" ".join(one.split()) for one in form_of(context).label(context.item))
+    shown = policy.shown(context.item, words, context.options)
+    context.result.identifier, _, context.result.title = shown.partition("\n")
+
+
+def read_only(context: Context) -> None:
     if not context.found.format:
         root = xmlio.read(context.found.path, context.findings.append)
         raise Problem(context.finding("format-unrecognised", root, root=root.tag))
