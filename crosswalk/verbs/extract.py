@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from pathlib import PurePosixPath
 
 from crosswalk.batch.discovery import Search
 from crosswalk.batch.verb import Verb
@@ -12,9 +13,10 @@ from crosswalk.core.item import Context, Found
 from crosswalk.core.results import Halt
 from crosswalk.core.settings import Options
 from crosswalk.engine.schema import load_schema
+from crosswalk.formats import HUB
 from crosswalk.io.names import Names, fold, readable
 from crosswalk.io.pages import render
-from crosswalk.verbs.show.digest import digest_of, hub_form, outline_of
+from crosswalk.verbs.show.digest import digest_of, hub_form, outline_of, titles_of
 from crosswalk.verbs.show.tree import branches
 from crosswalk.verbs.show.view import View
 from crosswalk.verbs.stages import form_of, read, stop_on_error, verify
@@ -37,14 +39,21 @@ def write_files(context: Extracting) -> None:
     """A payload checks its digests on its way, and a file with a wrong one is never published."""
     names, context.links = Names(), {}
     names.claim("", PAGE)
+    titles = titles_of(context.item) if context.item.format == HUB else {}
     for payload in context.item.payloads.values():
         if payload.content and payload.path not in context.links:
             folder = "earlier" if payload.path.startswith("earlier/") else ""
-            name = context.links[payload.path] = names.claim(
-                folder, payload.path.rpartition("/")[2]
-            )
+            name = names.claim(folder, _own_name(payload.path, titles.get(payload.path, "")))
+            context.links[payload.path] = name
             with context.output.file(f"{context.found.name}/{name}") as file:
                 file.writelines(payload.measured())
+
+
+def _own_name(path: str, title: str) -> str:
+    """Another producer may store a file under a number, and give its name as its title."""
+    stored, extension = PurePosixPath(path), PurePosixPath(title).suffix.lower()
+    is_name = extension and stored.suffix.lower() in (extension, "", ".bin", ".dat")
+    return title if is_name else stored.name
 
 
 def write_page(context: Extracting) -> None:

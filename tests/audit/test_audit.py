@@ -218,6 +218,20 @@ def test_sources_may_be_zipped_or_lie_among_the_packages(top):
     assert [len(inventory(top, to)) for to in ("audit", "b", "c")] == [12, 12, 12]
 
 
+def test_an_amended_package_still_proves_its_source(top):
+    as_first_released(top)
+    rows = (
+        f"업무관리-{one},MainTitle,새 제목,정정"
+        for one in ("8880021-2020-000012", "7770021-2021-DOC02")
+    )
+    sheet = saved(top, "\n".join(["identifier,element,value,reason", *rows]), "changes.csv")
+    assert crosswalk.amend(top / "out", sheet, top / "amended", jobs=1).counts["converted"] == 2
+    for package in (top / "amended").glob("*/*.neo3"):
+        package.replace(top / "out" / package.parent.name / package.name)
+    assert audit(top)[1] == set()
+    assert inventory(top)["DOC02.neo3"]["title"] == "새 제목"
+
+
 def test_a_holding_is_looked_at_across_its_records(top):
     holding = top / "in/neo2"
     (holding / "modified.neo").unlink()
@@ -365,6 +379,17 @@ def test_extract_keeps_names_safe_and_distinct(tmp_path):
     assert files.pop("a/crosswalk-record.html").startswith(b"<!DOCTYPE")
     assert sorted(files.values()) == sorted(name.encode() for name in names)
     assert all(name.count("/") == 1 for name in files)
+
+
+def test_extract_takes_a_files_name_from_its_title(top):
+    package = top / "out/neo2/record.neo3"
+    files = {
+        name.replace("구간 목록.csv", "7.bin"): data for name, data in entries(package).items()
+    }
+    for name in ("Metadata.xml", "PackagingInformation.xml"):
+        files[name] = files[name].replace("2/구간 목록.csv".encode(), b"2/7.bin")
+    assert crosswalk.extract(write_zip(package, files), top / "files", jobs=1).ok
+    assert extracted(top / "files")["record/구간 목록.csv"] == files["content/2/7.bin"]
 
 
 def test_extract_writes_nothing_of_a_record_with_a_wrong_digest(top):

@@ -20,7 +20,7 @@ from crosswalk.report import Page
 from crosswalk.verbs.audit import fixity, inventory, looking, proof, relations
 from crosswalk.verbs.audit.entry import Entry, entry_of, fill_index
 from crosswalk.verbs.audit.looking import Auditing
-from crosswalk.verbs.audit.statement import Statement, proves
+from crosswalk.verbs.audit.statement import Statement
 from crosswalk.verbs.stages import check
 
 
@@ -76,7 +76,7 @@ class Audit(Verb[Auditing]):
         run.write_shared(functools.partial(inventory.write_inventory, _rows(run, statement)))
         korean = functools.partial(text, "ko")
         values = {"statement": statement, "korean": korean, "ended": datetime.now()}
-        values["inputs"] = list(run._search.reals)
+        values["inputs"] = run.inputs
         values["sources"] = list(map(real_path, options.sources))
         run.page = Page("audit", {**values, "options": options})
 
@@ -93,8 +93,8 @@ def _entered(found: Found, *, is_source: bool) -> Found:
 def _rows(run: Run, statement: Statement) -> Iterator[inventory.Row]:
     for result in run.results:
         entry = entry_of(result)
-        statement.add(result, entry)
+        held = entry and not entry.is_source and run.options.sources
+        source = proof.source_of(run.index, result.source) if held else ""
+        statement.add(result, entry, has_source=bool(source))
         if entry and not entry.is_source:
-            source = proof.source_of(run.index, result.source) if run.options.sources else ""
-            statement.counts["proved"] += bool(source) and proves(result)
             yield inventory.row_of(result, entry, source)

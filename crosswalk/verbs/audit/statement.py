@@ -53,15 +53,14 @@ class Total:
         return rows
 
 
-def proves(result: Result) -> bool:
-    """Whether a package that has found its source is sound, whatever was allowed."""
-    return result.status != "failed" and not any(
-        one.code.startswith(CHECKS["proof"]) for one in result.findings
-    )
+def _check_of(one: Finding) -> str:
+    return next(name for name, codes in CHECKS.items() if one.code.startswith(codes))
 
 
-def _is_harmless(one: Finding) -> bool:
-    return one.code == "item-gone" or catalogue()[one.code]["level"] != "error"
+def _casts_doubt(result: Result, *checks: str) -> bool:
+    """Whether one of these checks found an error, even if that was allowed."""
+    errors = (one for one in result.findings if catalogue()[one.code]["level"] == "error")
+    return any(_check_of(one) in checks for one in errors)
 
 
 class Statement:
@@ -76,15 +75,14 @@ class Statement:
 
     @property
     def proved(self) -> bool:
-        """An error that was allowed proves nothing, and an unread file may be a source."""
         counts = self.counts
         items = counts["folders"] + counts["records"]
-        return 0 < counts["proved"] == counts["sources"] == items and not counts["unread"]
+        return 0 < counts["proved"] == counts["sources"] == items and not counts["doubted"]
 
-    def add(self, result: Result, entry: Entry | None) -> None:
+    def add(self, result: Result, entry: Entry | None, *, has_source: bool) -> None:
         levels: dict[str, str] = {}
         for one in result.findings:
-            check = next(name for name, codes in CHECKS.items() if one.code.startswith(codes))
+            check = _check_of(one)
             if entry and entry.is_source and check == "integrity":
                 check = "proof"
             if one.level != "info" and levels.get(check) != "error":
@@ -92,12 +90,14 @@ class Statement:
         for check, level in levels.items():
             self.checks[check][level] += 1
         self.codes.update({one.code for one in result.findings})
-        self.counts["unread"] += not entry and not all(map(_is_harmless, result.findings))
         self.counts["warned"] += result.status != "failed" and bool(levels)
         if entry and entry.is_source:
-            self.counts["sources"] += 1
+            self.counts.update(sources=1, doubted=_casts_doubt(result, "proof"))
         elif entry:
+            self.counts["proved"] += has_source and not _casts_doubt(result, "proof", "integrity")
             self._add_item(entry)
+        else:  # what could not be read may be a source
+            self.counts["doubted"] += _casts_doubt(result, "integrity")
 
     def _add_item(self, entry: Entry) -> None:
         facts, size = entry.facts, sum(size for *_, size in entry.files)

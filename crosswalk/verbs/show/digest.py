@@ -110,6 +110,14 @@ def digest_of(package: Item) -> Digest:
     )
 
 
+def titles_of(package: Item) -> dict[str, str]:
+    """What a package's metadata calls each file, by the file's path."""
+    built_in()[HUB].annotate(package)
+    contents = _all(package.root, "ContentInformation/ContentItem")
+    linked = (one for one in contents if one in package.links)
+    return {package.payloads[package.links[one]].path: _text(one, "ContentTitle") for one in linked}
+
+
 def is_of_signature(one: Finding) -> bool:
     return one.code == "unsigned" or one.code.startswith(("signature-", "timestamp-"))
 
