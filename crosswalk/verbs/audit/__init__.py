@@ -9,13 +9,14 @@ from datetime import datetime, timedelta
 from itertools import chain
 from pathlib import Path
 
-from crosswalk.batch.discovery import Search, real_inputs, real_path
+from crosswalk.batch.discovery import Search, real_inputs
 from crosswalk.batch.run import Run
 from crosswalk.batch.verb import Verb
 from crosswalk.core.item import Found
 from crosswalk.core.settings import Options
 from crosswalk.core.texts import text
 from crosswalk.formats import HUB
+from crosswalk.io.names import real_path
 from crosswalk.report import Page
 from crosswalk.verbs.audit import fixity, inventory, looking, proof, relations
 from crosswalk.verbs.audit.entry import Entry, entry_of, fill_index

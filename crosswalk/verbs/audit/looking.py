@@ -91,7 +91,8 @@ def inspect(context: Auditing) -> None:
 
 def rebuild(context: Auditing) -> None:
     if context.entry.is_package and context.options.sources:
-        origins = (form.origin_in(context.item) for form in built_in().values())
+        unamended = [*stages.form_of(context).revisions(context.item, context), context.item][0]
+        origins = (form.origin_in(unamended) for form in built_in().values())
         if origin := next(filter(None, origins), None):
             context.entry.origin = json.dumps(origin)
 
