@@ -5,7 +5,7 @@ import re
 import pytest
 
 from crosswalk.core.findings import Finding, catalogue
-from crosswalk.core.particles import filled
+from crosswalk.core.korean import filled
 
 
 @pytest.mark.parametrize(

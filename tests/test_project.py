@@ -15,33 +15,57 @@ PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
 LAYERS = [
     {"__init__", "__main__"},
     {"cli"},
-    {"api", "show", "mapping"},
+    {"ui"},
+    {"api"},
+    {"verbs"},
     {"batch"},
-    {"report"},
-    {"pipeline"},
+    {"report", "mapping"},
+    {"access"},
     {"formats", "engine"},
-    {"signatures"},
+    {"signatures", "inspection"},
+    {"core", "io"},
 ]
+DEPTHS = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
+FAMILIES = {path.parent.name for path in ROOT.glob("crosswalk/formats/*/__init__.py")}
 
 
-def depth(name):
-    return next((number for number, layer in enumerate(LAYERS) if name in layer), len(LAYERS))
-
-
-def imported(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("crosswalk"):
-            yield from (f"{node.module}.{one.name}".split(".")[1] for one in node.names)
+def imports():
+    """The steps of each module's name, with those of each name that it imports from the project."""
+    for path in SOURCES:
+        own = path.relative_to(ROOT).with_suffix("").parts[1:]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert not getattr(node, "level", 0), f"{path} has a relative import"
+                for one in node.names:
+                    steps = f"{getattr(node, 'module', '')}.{one.name}".lstrip(".").split(".")
+                    if steps[0] == "crosswalk" and steps[1:]:
+                        yield own, steps[1:]
 
 
 def test_each_layer_imports_only_those_below_it():
-    wrong = set()
-    for path in SOURCES:
-        own = path.relative_to(ROOT).with_suffix("").parts[1]
-        for other in set(imported(path)) - {own}:
-            if depth(other) <= depth(own) and depth(other) < len(LAYERS) and depth(own):
-                wrong.add((path.relative_to(ROOT).as_posix(), other))
-    assert wrong == set()
+    wrong = [
+        (own, other)
+        for own, other in imports()
+        if own[0] != other[0]
+        and DEPTHS[other[0]] <= DEPTHS[own[0]]
+        and {own[0], other[0]} != {"core", "io"}
+    ]
+    assert wrong == []
+
+
+def test_only_formats_know_a_format():
+    assert len(FAMILIES) >= 4
+    assert [
+        (own, other)
+        for own, other in imports()
+        if own[0] != "formats" and other[0] == "formats" and FAMILIES & set(other[1:2])
+    ] == []
+
+
+def test_batch_names_no_verb():
+    verbs = "convert|validate|restore|amend|audit|extract"
+    for path in ROOT.glob("crosswalk/batch/*.py"):
+        assert not re.findall(f"[\"']({verbs})[\"']", path.read_text(encoding="utf-8")), path
 
 
 def test_both_languages_of_a_finding_have_the_same_details():
@@ -54,7 +78,7 @@ def test_both_languages_of_a_finding_have_the_same_details():
 
 def test_every_code_that_the_source_names_is_in_the_table():
     text = "".join(path.read_text(encoding="utf-8") for path in SOURCES)
-    named = set(re.findall(r"\b(?:finding|note|refuse|unknown|Lost|Fault)\(\s*\"([a-z-]+)\"", text))
+    named = set(re.findall(r"\b(?:finding|note|refuse|unknown|Fault)\(\s*\"([a-z-]+)\"", text))
     assert len(named) > 100
     assert named <= set(catalogue())
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import itertools
 import sys
 from typing import Annotated, Any
@@ -14,6 +15,7 @@ from crosswalk.cli.console import Console, tolerate_any_encoding
 from crosswalk.cli.options import Lang
 from crosswalk.core.causes import cause_of
 from crosswalk.core.findings import Language, UsageError
+from crosswalk.core.korean import in_korean
 from crosswalk.core.texts import system_language, text
 from crosswalk.core.version import VERSION
 
@@ -57,6 +59,9 @@ def command_line(lang: Language) -> Any:
 
 def _localise(command: Any, key: str, lang: Language) -> None:
     command.help = text(lang, key)
+    if lang == "ko":
+        english = command.get_help
+        command.get_help = lambda context: in_korean(english(context))
     for parameter in command.params:
         parameter.help = text(lang, f"option.{parameter.name}")
         if parameter.name == "lang":
@@ -81,10 +86,15 @@ def run() -> None:
     lang = _language(sys.argv[1:])
     try:
         command = command_line(lang)
-        command.main(expanded(command, sys.argv[1:]), prog_name="crosswalk")
+        arguments = expanded(command, sys.argv[1:])
+        sys.exit(command.main(arguments, prog_name="crosswalk", standalone_mode=False) or 0)
     except KeyboardInterrupt:
         sys.exit(130)
     except Exception as error:
+        if hasattr(error, "show"):  # the option parser's complaint
+            error.show(said := io.StringIO())
+            sys.stderr.write(in_korean(said.getvalue()) if lang == "ko" else said.getvalue())
+            sys.exit(2)
         errors, cause = Console(lang, sys.stderr), cause_of(error)
         errors.finding("", cause)
         errors.advice(cause.code)

@@ -9,13 +9,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, cast
 
-from crosswalk.core.particles import filled
+from crosswalk.core.korean import filled, in_korean
 
 Level = Literal["error", "warning", "info"]
 Language = Literal["en", "ko"]
 LEVELS: tuple[Level, ...] = ("error", "warning", "info")
 
 _LONGEST_DETAIL = 600
+_IN_ENGLISH = {"cause", "what"}
+"""Details that hold our own words or a library's, and no user's."""
 
 
 def messages(kind: str) -> Iterator[dict[str, str]]:
@@ -50,7 +52,10 @@ class Finding:
     path: str = ""
 
     def text(self, lang: Language) -> str:
-        return filled(catalogue()[self.code][lang], _Details(self.details))
+        details = _Details(self.details)
+        for name in _IN_ENGLISH & details.keys() if lang == "ko" else ():
+            details[name] = in_korean(details[name])
+        return filled(catalogue()[self.code][lang], details)
 
     @property
     def message(self) -> str:

@@ -81,7 +81,7 @@ def account(context: Conversion) -> None:
     context.findings += findings
     if defaulted:
         result.paths["defaulted"] = defaulted
-    if result.values.source and not (result.values.mapped or result.values.carried):
+    if context.legs[-1].values and not (result.values.mapped or result.values.carried):
         context.note("record-emptied", format=context.target.name)
 
 

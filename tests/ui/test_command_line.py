@@ -83,6 +83,35 @@ def test_a_wrong_call_exits_with_2_and_writes_nothing(cli, tmp_path, monkeypatch
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        "",
+        "conver",
+        "convert a",
+        "convert --to neo3 -o out",
+        "convert a --to",
+        "validate a --stric",
+        "validate a --xyzzy",
+        "validate a --strict=yes",
+        "validate a -j 0",
+        "validate a -j many",
+        "convert a --to neo3 -o out --container tar",
+        "show a b",
+        "mapping",
+        "mapping doc --help",
+        "amend --help",
+        "validate a --settings absent.toml",
+    ],
+)
+def test_a_korean_run_leaves_no_english_sentence(cli, monkeypatch, call):
+    monkeypatch.setenv("LC_ALL", "ko_KR.UTF-8")
+    ran = cli(*call.split())
+    said = re.sub(r"crosswalk( [a-z]+)*|'.*?'|\[Errno \d+\]", "", ran.out + ran.err)
+    assert ran.status == (0 if "--help" in call else 2)
+    assert re.search("[가-힣]", said) and not re.findall(r"\b[A-Z][a-z]+(?::| [a-z]+ )", said)
+
+
 def test_version_and_help_in_both_languages(cli):
     assert cli("--version")[:2] == (0, f"crosswalk {VERSION}\n")
     assert "Treat warnings as errors" in cli("convert", "--help").out

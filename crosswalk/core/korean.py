@@ -1,10 +1,12 @@
-"""Fills in a text's blanks, and gives each Korean particle the form that its word asks for."""
+"""Korean as people write it: the right particle after each blank, and no stray English."""
 
 from __future__ import annotations
 
+import csv
 import functools
 import re
 from collections.abc import Mapping
+from pathlib import Path
 
 _FORMS = {
     "이(가)": ("이", "가"),
@@ -29,6 +31,29 @@ def filled(template: str, details: Mapping[str, object]) -> str:
     for part in _parts(template):
         words += _form(part, words) if part in _FORMS else part.format_map(details)
     return words
+
+
+def in_korean(words: str) -> str:
+    """Translate what libraries and the system say, as far as `messages/phrases.csv` knows it."""
+    for pattern, korean in _phrases():
+        words = pattern.sub(functools.partial(_translated, korean), words)
+    return words
+
+
+def _translated(korean: str, match: re.Match[str]) -> str:
+    return filled(korean, match.groupdict())
+
+
+@functools.cache
+def _phrases() -> list[tuple[re.Pattern[str], str]]:
+    """A phrase stands between spaces, and one with blanks goes on to the end of its line."""
+    path = Path(__file__).parents[1] / "messages" / "phrases.csv"
+    phrases = []
+    for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
+        pattern, blanks = re.subn(r"\\\{(\w+)\\\}", r"(?P<\1>.+?)", re.escape(row["en"]))
+        end = "$" if blanks else r"(?![^\s:])"
+        phrases.append((re.compile(rf"(?<!\S){pattern}{end}", re.MULTILINE), row["ko"]))
+    return phrases
 
 
 @functools.cache
