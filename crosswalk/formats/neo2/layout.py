@@ -205,7 +205,11 @@ def encode(data: Iterable[bytes], runs: Iterable[Run], ending: bytes = b"") -> I
         for done in range(0, times if step or gap else 0, batch):
             lines = min(batch, times - done)
             text = letters.take(lines * step)
-            yield gap.join([text[n * step : n * step + width] for n in range(lines)]) + gap
+            if (width, hidden) == (76, 0) and not text.endswith(b"="):  # MIME's lines, cut in C
+                wrapped = pybase64.encodebytes(pybase64.b64decode(text, validate=True))
+                yield wrapped if gap == b"\n" else wrapped.replace(b"\n", gap)
+            else:
+                yield gap.join([text[n * step : n * step + width] for n in range(lines)]) + gap
 
 
 class _Letters:
