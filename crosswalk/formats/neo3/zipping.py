@@ -13,7 +13,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO, NamedTuple
 
-from isal import igzip_lib, isal_zlib
+from isal import isal_zlib
 
 from crosswalk.core.findings import Problem, finding
 from crosswalk.core.item import CHUNK
@@ -147,7 +147,7 @@ def entry_chunks(file: BinaryIO, info: zipfile.ZipInfo, name: str) -> Iterator[b
             yield chunk
         if (crc, size) != (info.CRC, info.file_size):
             raise ValueError("the entry does not have its CRC and size")
-    except (igzip_lib.IsalError, ValueError, OverflowError) as error:
+    except (isal_zlib.error, ValueError, OverflowError) as error:  # type: ignore[misc]
         raise Problem(finding("zip-damaged", file=name, cause=error)) from None
 
 
