@@ -10,7 +10,8 @@ from pathlib import Path
 
 from harness import CROSSWALK, Command, run, side_by_side
 from holdings import watch
-from migration import convert, show, write_holdings
+from migration import convert, show
+from records import write_holdings
 
 SIZES = {"large": (150, 5_000_000), "tiny": (2000, 4000)}
 
@@ -20,7 +21,7 @@ def audit(packages: Path, source: Path, out: Path) -> Command:
 
 
 def migrated(scratch: Path, count: int, size: int) -> tuple[Path, Path]:
-    source, packages = write_holdings(scratch / "in", count, size), scratch / "packages"
+    source, packages = write_holdings(scratch / "in", [size] * count), scratch / "packages"
     run(convert(source, packages))
     return packages, source
 
@@ -31,7 +32,7 @@ def beside_migration(scratch: Path, count: int, size: int) -> None:
     migration, proof = side_by_side(commands, scratch)
     show(f"convert, {count:,} x {size:,} B", migration)
     show("audit --sources", proof)
-    print(f"  {proof.seconds / migration.seconds:.2f}x its time")
+    print(f"  {proof.over(migration)} times its time")
 
 
 def memory(scratch: Path, count: int) -> None:

@@ -74,9 +74,9 @@ def catmandu(scratch: Path) -> None:
         "crosswalk --jobs 1": lambda out: ours(source, out, "--jobs", "1"),
     }
     measures = side_by_side(list(commands.values()), scratch)
-    for name, (seconds, peak) in zip(commands, measures, strict=True):
-        speed, ratio = RECORDS / seconds, measures[0].seconds / seconds
-        print(f"  {name:20} {speed:7,.0f} records/s {peak:5.0f} MB  {ratio:.2f}x Catmandu's speed")
+    for name, series in zip(commands, measures, strict=True):
+        speed, ratio = RECORDS / series.seconds, measures[0].over(series)
+        print(f"  {name:20} {speed:7,.0f} records/s {series.peak_mb:5.0f} MB  {ratio} of Catmandu")
 
 
 def harvest(scratch: Path) -> None:

@@ -33,17 +33,31 @@ def run(command: Command, stdout: Path | None = None) -> Measure:
     return Measure(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
 
 
+class Series(list[Measure]):
+    """The runs of one command, one in each round."""
+
+    @property
+    def seconds(self) -> float:
+        return statistics.median(one.seconds for one in self)
+
+    @property
+    def peak_mb(self) -> float:
+        return max(one.peak_mb for one in self)
+
+    def over(self, other: "Series") -> str:
+        """The median ratio of its time to the other's in the same round, and the range."""
+        ratios = [mine.seconds / theirs.seconds for mine, theirs in zip(self, other, strict=True)]
+        return f"{statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+
+
 def side_by_side(
     commands: Sequence[Callable[[Path], Command]], scratch: Path, rounds: int = 3
-) -> list[Measure]:
-    """The median time and highest peak of each command, run in turns, each into an empty folder."""
-    measures: list[list[Measure]] = [[] for _ in commands]
+) -> list[Series]:
+    """Runs the commands in turns, each into an empty folder."""
+    series = [Series() for _ in commands]
     for _ in range(rounds):
-        for command, taken in zip(commands, measures, strict=True):
+        for command, taken in zip(commands, series, strict=True):
             os.sync()
             taken.append(run(command(scratch / "out")))
             shutil.rmtree(scratch / "out", ignore_errors=True)
-    return [
-        Measure(statistics.median(m.seconds for m in taken), max(m.peak_mb for m in taken))
-        for taken in measures
-    ]
+    return series

@@ -1,11 +1,9 @@
 """NEO2 to NEO3 beside the plain script, and `validate` beside bagit. See docs/benchmarks.md.
 
-usage: python benchmarks/migration.py [large] [tiny] [huge] [validate] [growth] [zip64]
+usage: python benchmarks/migration.py [large] [tiny] [mixed] [huge] [validate] [growth] [zip64]
 """
 
 import hashlib
-import random
-import re
 import shutil
 import sys
 import tempfile
@@ -15,101 +13,68 @@ from pathlib import Path
 
 import bagit
 import pybase64
-from harness import CROSSWALK, Command, Measure, run, side_by_side
+from harness import CROSSWALK, Command, Measure, Series, run, side_by_side
+from records import mixed_sizes, write_holdings
 
 HERE = Path(__file__).parent
-BLOCK = 57 * 18_000
-
-
-def write_holdings(folder: Path, count: int, size: int) -> Path:
-    """Copies of the record fixture, each with a signature block and one random payload."""
-    rng = random.Random(size)
-    text = (HERE.parent / "fixtures" / "neo2" / "record.neo").read_text(encoding="utf-8")
-    text = re.sub("(?<=</Encoding>).*</Encoding>", "", text, flags=re.DOTALL)
-    text = re.sub(r"(?<=<SourceFileExtent>)\d+", str(size), text)
-    text = text.replace("</SignedObject>", "</SignedObject>" + signature_sized_blocks(rng))
-    head, tail = re.split("[^>]*(?=</ComponentData>)", text, maxsplit=1)
-    folder.mkdir()
-    for number in range(count):
-        with (folder / f"{number:06}.neo").open("wb") as file:
-            file.write(head.replace("-000012", f"-{number:06}").encode())
-            for done in range(0, size, BLOCK):
-                file.write(pybase64.encodebytes(rng.randbytes(min(BLOCK, size - done))))
-            file.write(tail.encode())
-    return folder
-
-
-def signature_sized_blocks(rng: random.Random) -> str:
-    """Random bytes in the shape of M199 and M210, so that there is as much to carry as is usual."""
-    signature, certificate = (pybase64.encodebytes(rng.randbytes(n)).decode() for n in (256, 850))
-    inside = (
-        "<SignatureFormatDescription>benchmark</SignatureFormatDescription>"
-        "<SignatureDate>2022-02-14T03:00:00</SignatureDate><Signer>nobody</Signer>"
-        f"<Signature>{signature}</Signature><CertificateBlock><Certificate>{certificate}"
-        "</Certificate><CertificateReference>none</CertificateReference></CertificateBlock>"
-        "<SignatureAlgorithm><SignatureAlgorithmIdentifier>none</SignatureAlgorithmIdentifier>"
-        "</SignatureAlgorithm>"
-    )
-    return "".join(f"<{n}>{inside}</{n}>" for n in ("SignatureBlock", "LockSignatureBlock"))
+LARGE, TINY = [5_000_000] * 150, [4000] * 2000
 
 
 def convert(source: Path, out: Path) -> Command:
     return [*CROSSWALK, "convert", source, "--to", "neo3", "-o", out]
 
 
-def beside_plain(source: Path, scratch: Path) -> list[Measure]:
-    return side_by_side(
-        [
-            lambda out: convert(source, out),
-            lambda out: [sys.executable, HERE / "plain.py", source, out],
-        ],
-        scratch,
-        rounds=5,
+def beside_plain(scratch: Path, sizes: list[int]) -> None:
+    source = write_holdings(scratch / "in", sizes)
+    run(convert(source, scratch / "first"))
+    verified = (
+        (scratch / "first" / "crosswalk-report.jsonl").read_bytes().count(b'"signature-valid"')
     )
+    if verified != 2 * len(sizes):
+        raise SystemExit(f"{verified} signatures were verified, of {2 * len(sizes)}")
+    shutil.rmtree(scratch / "first")
+    commands = [
+        lambda out: convert(source, out),
+        lambda out: [sys.executable, HERE / "plain.py", source, out],
+    ]
+    ours, plain = side_by_side(commands, scratch, rounds=5)
+    show(f"crosswalk, {len(sizes):,} in {sum(sizes) / 1e6:,.0f} MB", ours)
+    show("plain script", plain)
+    print(f"  {plain.over(ours)} times its speed, {ours.over(plain)} times its time")
+    print(f"  floor: {floor(source):.2f} core-seconds")
 
 
-def show(title: str, measure: Measure) -> None:
+def show(title: str, measure: Measure | Series) -> None:
     print(f"  {title:<34}{measure.seconds:8.2f} s{measure.peak_mb:8.0f} MB", flush=True)
 
 
 def floor(source: Path) -> float:
-    """Seconds of one core to decode and hash the payloads, and hash the sources, from memory."""
+    """Seconds of one core for what no migration can avoid, from memory.
+
+    That is stripping and decoding each payload, and the digests of it, its file and its text.
+    """
     seconds = 0.0
     for path in source.iterdir():
         data = path.read_bytes()
-        text = data[: data.index(b"</ComponentData>")].rpartition(b">")[2].replace(b"\n", b"")
+        text = data[: data.index(b"</ComponentData>")].rpartition(b">")[2]
         start = time.perf_counter()
         hashlib.sha256(data)
+        hashlib.sha256(text := text.replace(b"\n", b""))
         hashlib.sha512(pybase64.b64decode(text, validate=True))
         seconds += time.perf_counter() - start
     return seconds
 
 
-def large(scratch: Path) -> None:
-    source = write_holdings(scratch / "in", 150, 5_000_000)
-    ours, plain = beside_plain(source, scratch)
-    show("crosswalk, 150 x 5 MB", ours)
-    show("plain script", plain)
-    print(f"  {plain.seconds / ours.seconds:.1f}x as fast; floor {floor(source):.2f} core-seconds")
-
-
-def tiny(scratch: Path) -> None:
-    ours, plain = beside_plain(write_holdings(scratch / "in", 2000, 4000), scratch)
-    show("crosswalk, 2,000 x 4 KB", ours)
-    show("plain script", plain)
-    print(f"  {ours.seconds / plain.seconds:.1f}x its time")
-
-
 def growth(scratch: Path) -> None:
     for count, size in ((20_000, 4000), (1500, 5_000_000)):
-        source = write_holdings(scratch / "in", count, size)
+        source = write_holdings(scratch / "in", [size] * count)
         (measure,) = side_by_side([lambda out, source=source: convert(source, out)], scratch, 1)
         show(f"crosswalk, {count:,} x {size:,} B", measure)
         shutil.rmtree(source)
 
 
 def one_package(scratch: Path, size: int) -> None:
-    source, out, back = write_holdings(scratch / "in", 1, size), scratch / "out", scratch / "back"
+    source, out, back = write_holdings(scratch / "in", [size]), scratch / "out", scratch / "back"
     show(f"convert, {size:,} B", run(convert(source, out)))
     show("validate", run([*CROSSWALK, "validate", out]))
     show("restore", run([*CROSSWALK, "restore", out, "-o", back]))
@@ -120,7 +85,7 @@ def one_package(scratch: Path, size: int) -> None:
 
 def validate(scratch: Path) -> None:
     packages, bag = scratch / "packages", scratch / "bag"
-    run(convert(write_holdings(scratch / "in", 150, 5_000_000), packages))
+    run(convert(write_holdings(scratch / "in", LARGE), packages))
     for package in packages.glob("*.neo3"):
         with zipfile.ZipFile(package) as archive:
             payloads = [name for name in archive.namelist() if name.startswith("content/")]
@@ -139,12 +104,13 @@ def validate(scratch: Path) -> None:
     show("crosswalk validate, 150 x 5 MB", ours)
     show("bagit.py --validate", theirs)
     show("bagit.py --validate --processes 2", both)
-    print(f"  {theirs.seconds / ours.seconds:.2f}x and {both.seconds / ours.seconds:.2f}x as fast")
+    print(f"  {theirs.over(ours)} and {both.over(ours)} times their speed")
 
 
 BENCHMARKS = {
-    "large": large,
-    "tiny": tiny,
+    "large": lambda scratch: beside_plain(scratch, LARGE),
+    "tiny": lambda scratch: beside_plain(scratch, TINY),
+    "mixed": lambda scratch: beside_plain(scratch, mixed_sizes()),
     "huge": lambda scratch: one_package(scratch, 1_000_000_000),
     "validate": validate,
     "growth": growth,
@@ -152,7 +118,7 @@ BENCHMARKS = {
 }
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ["large", "tiny", "huge", "validate"]:
+    for name in sys.argv[1:] or ["large", "tiny", "mixed", "huge", "validate"]:
         print(name)
         with tempfile.TemporaryDirectory() as folder:
             BENCHMARKS[name](Path(folder))

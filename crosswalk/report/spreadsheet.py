@@ -41,6 +41,8 @@ class Spreadsheet(ExitStack):
     def add(self, result: Result) -> None:
         lang = self._lang
         for one in result.findings:
+            if one.code == "already-done":
+                continue
             self._writers[one.level].writerow(
                 (
                     _cell(result.source),

@@ -88,7 +88,7 @@ def test_the_spreadsheet_opens_in_korean_excel_and_holds_no_formula(tmp_path):
 
 
 def test_the_spreadsheet_has_errors_first_and_names_the_record(tmp_path):
-    found = [finding("already-done"), finding("no-items"), finding("file-empty")]
+    found = [finding("passed-over"), finding("no-items"), finding("file-empty")]
     results = [
         Result(name, "failed", findings=found, identifier="3-1", title="제방") for name in "ab"
     ]
