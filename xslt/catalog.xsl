@@ -27,10 +27,11 @@
     <xsl:sequence select="$elements/descendant-or-self::*[empty(*)]"/>
   </xsl:function>
 
-  <!-- Passes over the placeholder for missing text, which is no fact to publish. -->
+  <!-- Passes over the placeholders for missing text and dates, which are no facts to publish. -->
   <xsl:function name="cw:known" as="xs:string">
     <xsl:param name="value" as="item()"/>
-    <xsl:sequence select="if (string($value) eq '미상') then '' else string($value)"/>
+    <xsl:sequence select="let $text := string($value) return
+      if ($text eq '미상' or starts-with($text, '0001-01-01')) then '' else $text"/>
   </xsl:function>
 
   <!-- The first element with each text. -->
@@ -74,10 +75,52 @@
     </xsl:analyze-string>
   </xsl:function>
 
-  <!-- The first date that names a day, a month or a year; else the first, which is then refused. -->
+  <!-- The work's own date: of those that name a day, a month or a year, the first of the earliest
+       year; else a vaguer one, which is then refused; else a repository's time stamp. -->
   <xsl:function name="cw:best-date" as="element()?">
     <xsl:param name="dates" as="element()*"/>
-    <xsl:sequence select="($dates[cw:date-time(.) or cw:period-start(.)], $dates[string()])[1]"/>
+    <xsl:variable name="stated" select="$dates[cw:known(.)]"/>
+    <xsl:variable name="stamps" select="$stated[matches(., '^\d{4}-\d\d-\d\dT[\d:.]+Z$')]"/>
+    <xsl:variable name="own" select="$stated[not(. intersect $stamps)]"/>
+    <xsl:sequence select="
+      if (empty($stated[2])) then $stated
+      else (cw:earliest($own[cw:date-time(.) or cw:period-start(.)]), $own[matches(., '\d{3}')],
+        cw:earliest($stamps), $own)[1]"/>
+  </xsl:function>
+
+  <xsl:function name="cw:earliest" as="element()*">
+    <xsl:param name="dates" as="element()*"/>
+    <xsl:sequence select="$dates[substring(., 1, 4) eq min($dates ! substring(., 1, 4))]"/>
+  </xsl:function>
+
+  <!-- The first readable one of the dates that are said to be the work's own; else the best of all. -->
+  <xsl:function name="cw:own-date" as="element()?">
+    <xsl:param name="own" as="element()*"/>
+    <xsl:param name="others" as="element()*"/>
+    <xsl:sequence select="
+      ($own[cw:known(.)][cw:date-time(.) or cw:period-start(.)], cw:best-date(($own, $others)))[1]"/>
+  </xsl:function>
+
+  <!-- A handle, a DOI or a URI. -->
+  <xsl:function name="cw:is-address" as="xs:boolean">
+    <xsl:param name="value" as="item()"/>
+    <xsl:sequence select="matches($value, '^((https?|ftp|urn|ark|info|oai):|(doi|hdl): ?|10\.\d{4,}/)\S+$', 'i')"/>
+  </xsl:function>
+
+  <!-- Handles and DOIs, other URIs, other identifiers, and last what has spaces, as a citation does. -->
+  <xsl:function name="cw:addresses-first" as="element()*">
+    <xsl:param name="identifiers" as="element()*"/>
+    <xsl:perform-sort select="$identifiers[cw:known(.)]">
+      <xsl:sort select="
+        if (not(cw:is-address(.))) then (if (contains(., ' ')) then 4 else 3)
+        else if (matches(., '^(10\.|doi:|hdl:)|doi\.org/|handle[./]', 'i')) then 1 else 2"/>
+    </xsl:perform-sort>
+  </xsl:function>
+
+  <!-- Whether a coverage is a time: 1990년대, 1938/1939, 조선시대, 19th century. -->
+  <xsl:function name="cw:is-period" as="xs:boolean">
+    <xsl:param name="value" as="item()"/>
+    <xsl:sequence select="matches($value, '^\W*(ca?\. ?)?\d{3,4}(\D|$)|\d ?(년|세기)|시대|강점기|centur|start=', 'i')"/>
   </xsl:function>
 
   <!-- en_US becomes en-US. What is no language tag is refused. -->

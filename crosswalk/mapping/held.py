@@ -7,6 +7,7 @@ result, they were edited, and the edit is made in the record too.
 from __future__ import annotations
 
 import copy
+import re
 from collections import Counter
 from dataclasses import replace
 from itertools import zip_longest
@@ -25,18 +26,14 @@ from crosswalk.formats.base import Format
 from crosswalk.io.xmlio import Element, local_name, tag_of
 from crosswalk.mapping.routes import direct_table, next_table
 
+_CHOSEN = ("RecordID", "SecondaryIDValue", "DateTimeCreated")
 _UNKNOWN = "미상"
-
-
-def held_record(package: Element) -> Element | None:
-    """The catalog record that a package was made from."""
-    return built_in()[HUB].held(package)
 
 
 def take_out(package: Item, target: Format, context: Context) -> Leg | None:
     """The leg from a package to its catalog record, if the target is reached from that directly."""
     library, known = context.options.library, built_in()
-    held = held_record(package.root)
+    held = known[HUB].held(package.root)
     if held is None:
         return None
     record = copy.deepcopy(held)
@@ -47,6 +44,8 @@ def take_out(package: Item, target: Format, context: Context) -> Leg | None:
     form, hub = known[item.format], known[HUB]
     if form is not target and not direct_table(library, form, target):
         return None
+    item.payloads = package.payloads
+    form.annotate(item)
     aside = replace(context, findings=[])
     forward = apply(next_table(library, form, hub), item, aside, carrying=False)
     schema = load_schema(library, form.schema)
@@ -94,9 +93,20 @@ class _Editor:
                     self._holders[one, None] = behind[one.text], None
             changes = zip_longest(_unmatched(expected, actual), _unmatched(actual, expected))
             self._changes += [
-                (old, new) for old, new in changes if new is not None or self._sources.get(old)
+                (old, new)
+                for old, new in changes
+                if (self._sources.get(old) if new is None else not self._was_chosen(new))
             ]
         return bool(self._changes)
+
+    def _was_chosen(self, value: Element) -> bool:
+        """Another of the record's own dates or identifiers is no edit. Tables differ in that."""
+        if local_name(value) in _CHOSEN:
+            for one in self._forward.source.root.iter():
+                if one.text and _says(one.text, value.text or ""):
+                    self._holders[value, None] = one, None
+                    return True
+        return False
 
     def edit(self, back: Leg) -> None:
         """`back` maps the package's standard elements to the record's format."""
@@ -190,6 +200,14 @@ def _unmatched(these: list[Element], those: list[Element]) -> list[Element]:
         if one is not None and spare[one.text] < 0:
             left.append(one)
     return left
+
+
+def _says(text: str, value: str) -> bool:
+    """Whether a record's text is a package's value, or a date that begins at that moment."""
+    if not value.endswith("T00:00:00") or not text[0].isdigit():
+        return text == value
+    numbers = [int(one) for one in re.findall("^[0-9]{4}|[0-9]{1,2}", text)]
+    return [*numbers, 1, 1][:3] == [int(one) for one in re.findall("[0-9]+", value)[:3]]
 
 
 def _text(element: Element | None) -> str | None:

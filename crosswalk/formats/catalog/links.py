@@ -47,7 +47,9 @@ def fragment_of(item: Item, context: Context) -> str:
     declared, links = [], []
     for element in item.root.iter():
         name = local_name(element)
-        if not element.text or not (name in _LINKS or name.lower().endswith("identifier")):
+        if element.text in (None, "미상") or not (
+            name in _LINKS or name.lower().endswith("identifier")
+        ):
             continue
         place = [element.text, context.line_of(element), paths.plain(element)]
         if name == "sectionIdentifier":
