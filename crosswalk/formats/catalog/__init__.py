@@ -1,7 +1,8 @@
-"""Catalog formats: Dublin Core, the SNU profiles, OAI-PMH harvests of them, and catalog.csv."""
+"""Catalog formats: Dublin Core, the SNU profiles, DSpace, harvests of them, and catalog.csv."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -11,11 +12,20 @@ from crosswalk.core.item import Context, Found, Item
 from crosswalk.core.results import Result
 from crosswalk.core.settings import Options
 from crosswalk.formats.base import Format
-from crosswalk.formats.catalog import dublin_core, latest, links, reader
+from crosswalk.formats.catalog import (
+    batch_edit,
+    dspace,
+    dublin_core,
+    latest,
+    links,
+    pieces,
+    reader,
+    saf,
+)
 from crosswalk.formats.catalog.profiles import PROFILES, STRUCTURES
 from crosswalk.formats.catalog.restrictions import CatalogAccess
 from crosswalk.formats.catalog.spreadsheet import Spreadsheet, Workbook
-from crosswalk.io.xmlio import CW, Element, Head
+from crosswalk.io.xmlio import Element, Head
 
 
 class Catalog(Format):
@@ -30,9 +40,7 @@ class Catalog(Format):
         return reader.item_of(record, context)
 
     def annotate(self, item: Item) -> None:
-        """`@cw:harvested` is the identifier in the OAI-PMH header."""
-        if isinstance(item, reader.FromHarvest):
-            item.root.set(CW + "harvested", item.identifier)
+        pieces.annotate(item)
 
 
 class DublinCore(Catalog):
@@ -67,7 +75,44 @@ class Snu(Catalog):
         return self
 
 
+class Dspace(Catalog):
+    """Its `dim` and `xoai` records are found with the others, in their harvests."""
+
+    access = saf.SafAccess()
+    writer = saf.SafWriter
+
+    def find_in_folder(self, folder: Path, name: str) -> Iterable[Found] | None:
+        return [Found(self.name, folder, name)] if (folder / saf.METADATA).is_file() else None
+
+    def find_in_file(self, path: Path, head: Head, name: str) -> Iterable[Found] | None:
+        if path.name == saf.METADATA:
+            return [Found(self.name, path.parent, name)]
+        sheet = not head.name and re.search(rb"""[,;\t]"?dc\.\w""", head.data.replace(b"\0", b""))
+        return self.find_named(path, head, name) if sheet else None
+
+    def find_named(self, path: Path, head: Head, name: str) -> Iterable[Found] | None:
+        return batch_edit.find(self.name, path, name)
+
+    def read(self, context: Context) -> Item:
+        return (
+            reader.read(context)
+            if isinstance(context.found, pieces.Harvested)
+            else saf.read(context)
+        )
+
+    def adopt(self, record: Element, context: Context) -> Item | None:
+        return Item(self.name, record) if record.tag == "item" else None
+
+    def label(self, item: Item) -> tuple[str, str]:
+        return item.root.findtext("dc/identifier/uri", ""), item.root.findtext("dc/title/none", "")
+
+    def annotate(self, item: Item) -> None:
+        super().annotate(item)
+        saf.link(item)
+
+
 FORMATS = [
+    Dspace(dspace.NAME, dspace.SCHEMA),
     SimpleDc("oai_dc", "dc/oai_dc.xsd"),
     DublinCore("qdc", "dc/qualifieddc.xsd"),
     Spreadsheet("csv", "csv/catalog.xsd"),

@@ -5,16 +5,20 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
+from lxml import etree
+
 from crosswalk.core.findings import Finding, Problem, finding
-from crosswalk.core.item import Context, Found
+from crosswalk.core.item import Context, Found, Item
 from crosswalk.core.results import Halt
+from crosswalk.formats.catalog.dublin_core import restore_spaces
 from crosswalk.formats.catalog.splitter import Piece
 from crosswalk.formats.catalog.vocabulary import PREFIXES
 from crosswalk.io import xmlio
 from crosswalk.io.decoding import wide_encoding
-from crosswalk.io.xmlio import Element
+from crosswalk.io.xmlio import CW, Element
 
 _UNDECLARED = re.compile(r"Namespace prefix (\w+) ")
+_HAS_MARKUP = etree.XPath("boolean(descendant::*[*][text()])")
 _ROOT_NAME = re.compile(rb"(?:[^<]+|<!--.*?-->|<\?.*?\?>)*+<[^\s<>/!?]+", re.DOTALL)
 
 
@@ -23,6 +27,18 @@ class Harvested(Found):
     piece: Piece | Finding
     """The record, or why there is none to read. A finding that is no error skips the item."""
     deleted: bool = False
+
+
+@dataclass(kw_only=True)
+class FromHarvest(Item):
+    identifier: str
+    """The one in its OAI-PMH header."""
+
+
+def annotate(item: Item) -> None:
+    """Tables see that identifier as `@cw:harvested`."""
+    if isinstance(item, FromHarvest):
+        item.root.set(CW + "harvested", item.identifier)
 
 
 def parsed(context: Context) -> Element:
@@ -42,7 +58,10 @@ def parsed(context: Context) -> Element:
     except Problem as problem:
         raise Problem(placed(problem.finding)) from None
     context.findings += map(placed, noted)
-    return top[0] if isinstance(found, Harvested) else top
+    record = top[0] if isinstance(found, Harvested) else top
+    if _HAS_MARKUP(record):
+        restore_spaces(record, as_written(found))
+    return record
 
 
 def as_written(found: Found) -> Element:
