@@ -10,7 +10,15 @@ from crosswalk.core.item import Context, Found, Item
 from crosswalk.core.results import Halt, Result
 from crosswalk.core.settings import Options
 from crosswalk.formats.base import Format, Origin
-from crosswalk.formats.cards import discovery, filenames, proof, reader, spelling
+from crosswalk.formats.cards import (
+    agreement,
+    attachments,
+    discovery,
+    filenames,
+    proof,
+    reader,
+    spelling,
+)
 from crosswalk.formats.cards.assembly import assemble
 from crosswalk.formats.cards.filenames import DOCUMENT, FOLDER, KINDS, NOTICES, PART, START
 from crosswalk.formats.cards.receipts import write_receipts
@@ -34,9 +42,7 @@ class _Family(Format):
     writer = CardWriter
 
     def review(self, results: Iterable[Result], options: Options) -> Iterable[Result]:
-        if options.receipts is None:
-            return ()
-        return list(write_receipts(results, options.receipts, options))
+        return write_receipts(results, options.receipts, options) if options.receipts else ()
 
     def collect(self, results: Iterable[Result], output: Output, options: Options) -> None:
         assemble(results, output, options)
@@ -58,20 +64,26 @@ class Card(_Family):
         return spelling.card_id(item.root), item.root.findtext(title, "")
 
     def audit(self, item: Item, context: Context) -> None:
-        reader.audit(item, context)
+        if isinstance(item, reader.CardItem) and not context.found.part:
+            attachments.check(item, context)
+            attachments.note_strays(item, item.joined.files, context)
 
     def origin(self, item: Item, context: Context) -> Origin:
         return proof.origin(item, context)
 
     def annotate(self, item: Item) -> None:
-        reader.annotate(item)
+        assert isinstance(item, reader.CardItem)
+        item.show_facts()
 
 
 class Notice(_Family):
     """A start file, an end file or a receipt by itself. It can be validated, and is no record."""
 
     def read(self, context: Context) -> Item:
-        return reader.read_notice(context)
+        root = spelling.read(context.found.path, context.findings.append)
+        agreement.check_dates(root, {}, context)
+        role = spelling.role_of(root)
+        return Item(f"cards:{role}" if role in NOTICES else self.name, root)
 
     def annotate(self, item: Item) -> None:
         raise Halt("skipped", finding("not-a-card"))

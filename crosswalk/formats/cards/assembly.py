@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import json
-import sqlite3
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 
+from crosswalk.core.index import Index
 from crosswalk.core.results import Result
 from crosswalk.core.settings import Options
 from crosswalk.formats.cards import restrictions, spelling
@@ -35,7 +35,7 @@ _PERIOD = ("period_from_dt", "period_to_dt")
 
 
 def assemble(results: Iterable[Result], output: Output, options: Options) -> None:
-    with closing(sqlite3.connect("")) as db:  # "" is a temporary file
+    with closing(Index()) as db:
         db.execute("CREATE TABLE shares (transfer, kind, key, folder_key, whole, share)")
         db.executemany("INSERT INTO shares VALUES (?, ?, ?, ?, ?, ?)", _rows(results))
         db.execute("CREATE INDEX by_key ON shares (transfer, key)")
@@ -54,7 +54,7 @@ def _rows(results: Iterable[Result]) -> Iterator[tuple[str, str, str, str, bool,
 
 
 class _Assembly:
-    def __init__(self, db: sqlite3.Connection, transfer: str, output: Output) -> None:
+    def __init__(self, db: Index, transfer: str, output: Output) -> None:
         self._db = db
         self._transfer = transfer
         self._output = output

@@ -11,8 +11,8 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from crosswalk.core.item import Context, FilePayload, Item
 from crosswalk.formats.cards.filenames import key
@@ -23,6 +23,7 @@ _ELEMENTS = (
     *("attach_info", "attach_info_sub"),
     *("req_attach_info", "opin_attach_info", "order_attach_info"),
 )
+_FIELDS = ("file_nm", "orign_id", "file_size")
 _EXTENSION = re.compile(r"\.[0-9A-Za-z_]{1,16}\Z")
 _NO_BODY = (
     "*/head_info[elec_type_cd = 0]"
@@ -30,28 +31,20 @@ _NO_BODY = (
 )
 
 
-@dataclass(frozen=True)
-class Attachment:
+class Attachment(NamedTuple):
     element: Element
-
-    @property
-    def name(self) -> str:
-        return self._field("file_nm")
-
-    @property
-    def file_id(self) -> str:
-        return self._field("orign_id")
-
-    @property
-    def stated_size(self) -> str:
-        return self._field("file_size")
-
-    def _field(self, name: str) -> str:
-        return self.element.findtext(name) or self.element.findtext(name + "_sub") or ""
+    name: str
+    file_id: str
+    stated_size: str
 
 
 def attachments_of(root: Element) -> list[Attachment]:
-    return [Attachment(element) for element in root.iter(*_ELEMENTS) if any(element.itertext())]
+    filled = (one for one in root.iter(*_ELEMENTS) if any(one.itertext()))
+    return [Attachment(one, *(_field(one, name) for name in _FIELDS)) for one in filled]
+
+
+def _field(attachment: Element, name: str) -> str:
+    return attachment.findtext(name) or attachment.findtext(name + "_sub") or ""
 
 
 def files_in(folder: Path) -> tuple[Path, ...]:

@@ -1,4 +1,4 @@
-"""What one card needs to know of others, and how tables get to see it."""
+"""What one card needs to know of others."""
 
 from __future__ import annotations
 
@@ -6,10 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias
 
-from lxml import etree
-
 from crosswalk.core.item import Found
-from crosswalk.io.xmlio import CW, Element, local_name
+from crosswalk.io.xmlio import Element, local_name
 
 Facts: TypeAlias = dict[str, str]
 """The first value of each element name in a document."""
@@ -63,9 +61,3 @@ def records_in(root: Element, facts: Facts) -> list[Facts]:
         for place, part in enumerate(parts_of(root), 1)
     )
     return [{name: one[name] for name in _LISTED if name in one} for one in (facts, *parts)]
-
-
-def show(root: Element, name: str, facts: Facts) -> None:
-    """Add `<cw:NAME cw:fact="..."/>`. The ledger does not count it among the card's own values."""
-    attributes = {CW + fact: text for fact, text in facts.items()}
-    etree.SubElement(root, CW + name, attributes, nsmap={"cw": CW[1:-1]})

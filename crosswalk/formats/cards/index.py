@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import json
 import os
-import sqlite3
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from crosswalk.core import index
 from crosswalk.core.findings import Problem
 from crosswalk.formats.cards import filenames, spelling
 from crosswalk.formats.cards.facts import Facts, facts_of, records_in
@@ -19,7 +19,6 @@ from crosswalk.io.names import readable
 from crosswalk.io.xmlio import peek
 
 _TABLES = """
-    PRAGMA journal_mode = OFF;
     CREATE TABLE files (
         name BLOB PRIMARY KEY, role, key, folder_key, facts, records, number,
         department, stamp, named_key, transfer, repeats BLOB);
@@ -80,7 +79,7 @@ class Index:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._db = sqlite3.connect("", check_same_thread=False)  # "" is a temporary file
+        self._db = index.Index()
         self._db.executescript(_TABLES)
         with os.scandir(folder) as entries:
             for entry in entries:
@@ -187,16 +186,9 @@ def _content(path: Path, named: FileName | None) -> tuple[str | None, ...]:
     facts, card_key = facts_of(root), key(spelling.card_id(root) or card_id)
     if kind == FOLDER:
         return FOLDER, card_key, None, json.dumps(facts), "[]", None
-    folder = {"folder_id": facts.get("folder_id", "")}
-    records = json.dumps(records_in(root, facts))
-    return (
-        str(kind),
-        card_key,
-        key(folder["folder_id"]),
-        json.dumps(folder),
-        records,
-        _number(facts),
-    )
+    folder_id, records = facts.get("folder_id", ""), json.dumps(records_in(root, facts))
+    kept = json.dumps({"folder_id": folder_id})
+    return kind, card_key, key(folder_id), kept, records, _number(facts)
 
 
 def _number(card: Facts) -> str | None:

@@ -10,18 +10,10 @@ from lxml import etree
 from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import Context, FilePayload, Item
 from crosswalk.formats.cards import agreement, attachments, spelling
-from crosswalk.formats.cards.facts import (
-    Facts,
-    FoundCard,
-    Joined,
-    facts_of,
-    parts_of,
-    records_in,
-    show,
-)
-from crosswalk.formats.cards.filenames import FOLDER, KINDS, NOTICES, PART
+from crosswalk.formats.cards.facts import Facts, FoundCard, Joined, facts_of, parts_of, records_in
+from crosswalk.formats.cards.filenames import FOLDER, KINDS, PART
 from crosswalk.io.names import readable, safe_name
-from crosswalk.io.xmlio import Element
+from crosswalk.io.xmlio import CW, Element
 
 KEPT = "source/"
 """Where a package keeps its card, and the start file of the transfer that it came in."""
@@ -33,6 +25,15 @@ class CardItem(Item):
     members: list[Facts]
     joined: Joined
 
+    def show_facts(self) -> None:
+        """Add `<cw:NAME cw:fact="..."/>` for tables. The ledger counts none of it."""
+        folder = self.card if self.root.tag == FOLDER else self.joined.folder
+        shown = [("card", self.card), ("transfer", self.joined.transfer)]
+        shown += [("folder", folder)] if folder else []
+        for name, facts in (*shown, *(("member", one) for one in self.members)):
+            attributes = {CW + fact: text for fact, text in facts.items()}
+            etree.SubElement(self.root, CW + name, attributes, nsmap={"cw": CW[1:-1]})
+
 
 def read_card(context: Context) -> Item:
     found = context.found
@@ -43,8 +44,10 @@ def read_card(context: Context) -> Item:
     joined = found.joined
     facts = facts_of(root)
     parts = records_in(root, facts)[1:]
-    if found.part:
-        own, part = {**facts, **_chosen(parts, found.part)}, _part(root, int(found.part))
+    if (place := int(found.part or 0)) > len(parts):
+        raise Problem(finding("source-changed"))
+    if place:
+        own, part = {**facts, **parts[place - 1]}, _part(root, place)
         item = CardItem(f"cards:{PART}", part, card=own, members=[], joined=joined)
     else:
         members = joined.members or parts
@@ -57,12 +60,6 @@ def read_card(context: Context) -> Item:
     agreement.check_dates(item.root, joined.transfer, context)
     _add_notices(item, joined, context)
     return item
-
-
-def _chosen(parts: list[Facts], place: str) -> Facts:
-    if int(place) > len(parts):
-        raise Problem(finding("source-changed"))
-    return parts[int(place) - 1]
 
 
 def _part(card: Element, place: int) -> Element:
@@ -90,26 +87,3 @@ def _keep(item: Item, key: str, path: Path) -> None:
     name = readable(path.name)
     kept = item.payloads[key] = FilePayload(name, KEPT + safe_name(name), path)
     kept.content = False
-
-
-def read_notice(context: Context) -> Item:
-    root = spelling.read(context.found.path, context.findings.append)
-    role = spelling.role_of(root)
-    agreement.check_dates(root, {}, context)
-    return Item(f"cards:{role}" if role in NOTICES else context.found.format, root)
-
-
-def audit(item: Item, context: Context) -> None:
-    if isinstance(item, CardItem) and not context.found.part:
-        attachments.check(item, context)
-        attachments.note_strays(item, item.joined.files, context)
-
-
-def annotate(item: Item) -> None:
-    assert isinstance(item, CardItem)
-    show(item.root, "card", item.card)
-    show(item.root, "transfer", item.joined.transfer)
-    if folder := item.card if item.root.tag == FOLDER else item.joined.folder:
-        show(item.root, "folder", folder)
-    for member in item.members:
-        show(item.root, "member", member)

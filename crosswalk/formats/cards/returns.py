@@ -91,7 +91,8 @@ def _read(path: Path) -> Iterator[Return]:
             if (header := _columns(cells))["card"] and header["reason"]:
                 columns, headed = header, True
             elif columns:
-                yield Return(number, *(_first(cells, places) for places in columns.values()))
+                card, reason, transfer = (_first(cells, places) for places in columns.values())
+                yield Return(number, card, reason, transfer)
     if not headed:
         raise Problem(finding("table-header-missing", columns="card, reason (카드ID, 사유)"))
 

@@ -74,9 +74,8 @@ class CardWriter(Writer):
         if kind == PART:
             host = self._companions[DOCUMENT]
             self._claim_id(host, share.stamp)
-            self._hand_over(
-                replace(share, card=_text(item.root), host=_text(host)), [share.path(END)]
-            )
+            share = replace(share, card=_text(item.root), host=_text(host))
+            self._hand_over(share, [share.path(END)])
             return
         scope = share.path(START) if kind == FOLDER else share.stamp
         share = replace(share, card_id=self._claim_id(item.root, scope))
