@@ -9,6 +9,7 @@ from dataclasses import replace
 from lxml import etree
 
 from crosswalk.access import numbers
+from crosswalk.core.findings import Finding
 from crosswalk.core.item import Context
 from crosswalk.core.paths import path_of
 from crosswalk.io.xmlio import Element, local_name
@@ -39,6 +40,7 @@ def mask(root: Element, kinds: Collection[str], context: Context, source: Elemen
     test = numbers.MAY_HOLD_REGISTRATION if kinds <= numbers.REGISTRATION else numbers.MAY_HOLD_ANY
     if not test.search("x".join(_texts(root))):
         return
+    count = len(context.findings)
     identifiers = {one.text for one in source.iter(*_PACKAGE_IDENTIFIERS)}
 
     def clean(text: str, element: Element) -> str:
@@ -61,10 +63,12 @@ def mask(root: Element, kinds: Collection[str], context: Context, source: Elemen
         for child in element:
             if child.tail and (cleaned := clean(child.tail, element)) != child.tail:
                 child.tail = cleaned
-    context.findings[:] = [
-        replace(one, details={name: masked(text, kinds)[0] for name, text in one.details.items()})
-        for one in context.findings
-    ]
+    if len(context.findings) > count:  # an earlier finding may quote the same text
+        context.findings[:count] = [_unquoting(one, kinds) for one in context.findings[:count]]
+
+
+def _unquoting(one: Finding, kinds: Collection[str]) -> Finding:
+    return replace(one, details={key: masked(text, kinds)[0] for key, text in one.details.items()})
 
 
 def _texts(root: Element) -> list[str]:

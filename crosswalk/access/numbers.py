@@ -22,7 +22,7 @@ KINDS = {
 REGISTRATION = frozenset({"resident", "foreigner"})
 
 MAY_HOLD_REGISTRATION = re.compile(r"\d\d(?:[\W_ㅡー]{0,5}\d){11}")
-MAY_HOLD_ANY = re.compile(r"[@＠]|\d(?:[\W_ㅡー]{0,5}\d){6}|\d{3}[A-Za-zＡ-Ｚａ-ｚ]\d{4}")
+MAY_HOLD_ANY = re.compile(r"[@＠]|\d(?:\d{6}|(?:[\W_ㅡー]{0,5}\d){9}|\d\d[A-Za-zＡ-Ｚａ-ｚ]\d{4})")
 """Cheap tests, which most texts fail."""
 
 _PLAIN = {
@@ -50,10 +50,10 @@ _PUBLIC_MAIL = re.compile(
 )
 _OTHER_NUMBER = re.compile(
     r"(?:(?:문서|공고|고시|접수|관리|분류|계약|사건|허가|일련|청구|발간\s*등록|생산\s*등록|등기"
-    r"|(?:법인|사업자)\s*(?:등록)?)\s*번호|isbn(?:-1[03])?|issn|ean|바코드|식별자|₩|금(?<![가-힣]금))"
+    r"|(?:법인|사업자)\s*(?:등록)?)\s*번호|isbn(?:-1[03])?|issn|\bean|바코드|식별자|₩|금(?<![가-힣]금))"
     r"[은는]?[\s:(]*$"
 )
-_AMOUNT = re.compile(r"원(?!장|본|고)| 원(?![가-힣])")
+_AMOUNT = re.compile(r"원(?![장본고])|명(?![의함단])| [원명건](?![가-힣])")
 _IN_ADDRESS = re.compile(r"(?:https?://|urn:|hdl:|doi:|oai:)\S*$")
 _NEAR = 24
 
@@ -82,7 +82,8 @@ class _Candidate:
 
     def is_something_else(self) -> bool:
         numbered = self.before.rstrip().endswith("제") and self.after.lstrip().startswith("호")
-        return numbered or bool(_OTHER_NUMBER.search(self.before) or _AMOUNT.match(self.after))
+        amount = self.text.isdecimal() and _AMOUNT.match(self.after)
+        return bool(numbered or amount or _OTHER_NUMBER.search(self.before))
 
 
 def _registration(one: _Candidate) -> str | None:
@@ -166,7 +167,7 @@ _RULES: list[tuple[re.Pattern[str], Callable[[_Candidate], str | None]]] = [
             _registration,
         ),
         (
-            rf"(?<!\d)(?<!\d[-.])(?:\+?82{_GAP}?(?:\(0\) ?|0)?|0)1[016789](?:\) ?|{_GAP})?"
+            rf"(?<!\d)(?<!\d\d[-.])(?:\+?82{_GAP}?(?:\(0\) ?|0)?|0)1[016789](?:\) ?|{_GAP})?"
             rf"\d{{3,4}}{_GAP}?\d{{4}}(?!-?\d|[A-Za-z])",
             _mobile,
         ),

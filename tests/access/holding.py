@@ -75,20 +75,23 @@ class Word(NamedTuple):
 
 
 class Holding:
-    def __init__(self, folder, seed):
+    def __init__(self, folder, seed, third=None):
+        """With `third` 0, 1 or 2, it has only that third of the kinds."""
         self.folder, self.words = folder / "holding", []
         self._rng, self._scratch, self._count = random.Random(seed), folder / "scratch", 0
-        for kind, (level, spellings) in RIGHTS.items():
-            self._record(kind, level, self._rng.choice(spellings))
-        self._record("unstated", WITHHELD, "")
-        self._record("open-order", FULL, OPEN, "지시사항")
-        self._record("open-with-a-note", FULL, OPEN, "문서관리카드", noted=True)
+        self._share = slice(None) if third is None else slice(third, None, 3)
+        ways = {kind: (level, self._rng.choice(one)) for kind, (level, one) in RIGHTS.items()}
+        records = [(kind, *way) for kind, way in ways.items()]
+        records += [("unstated", WITHHELD, ""), ("open-order", FULL, OPEN, "지시사항")]
+        records += [("open-with-a-note", FULL, OPEN, "문서관리카드", True)]
+        for record in records[self._share]:
+            self._record(*record)
         self._designated()
-        for kind in ("open", "partial", "closed", "secret", self._rng.choice(list(RIGHTS))):
-            self._file(kind, RIGHTS[kind][0], self._rng.choice(RIGHTS[kind][1]))
-        self._file("unstated", LIST, "")
+        kinds = ("open", "partial", "closed", "secret", self._rng.choice(list(RIGHTS)))
+        for file in [*((kind, *ways[kind]) for kind in kinds), ("unstated", LIST, "")][self._share]:
+            self._file(*file)
         self._transfer()
-        for kind, (level, spellings) in CATALOG_RIGHTS.items():
+        for kind, (level, spellings) in list(CATALOG_RIGHTS.items())[self._share]:
             self._catalogued(kind, level, self._rng.choice(spellings))
 
     def word(self, kind, level, role="title"):
@@ -147,13 +150,13 @@ class Holding:
                 ("<read_range>1", f"<read_range>{reading}"),
             )
             self._card("A0_2022_TASK02", f"A0_2022_{task}", *edits)
-        for kind, (level, old, new) in CARD_EDITS.items():
+        for kind, (level, old, new) in list(CARD_EDITS.items())[self._share]:
             memo = kind == "recalled" or (
                 old.startswith(("<open", "N")) and self._rng.random() < 0.5
             )
             handed_down = kind in ("limit", "unreadable", "discontinued")
             self._member(kind, level, memo, "T1", level if handed_down else FULL, (old, new))
-        for memo in (False, True):
+        for memo in (False, True)[self._share]:
             self._member("in-a-closed-folder", WITHHELD, memo, "T2", WITHHELD)
         for word in ("start", "end"):
             (path,) = CARDS.glob(f"*_TRANS_{word}_*")

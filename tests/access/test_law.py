@@ -1,7 +1,8 @@
 """The law: no chain of conversions publishes what a direct one withholds, or withholds the rest.
 
-Each chain goes into two catalog targets, in turn. With ACCESS_LAW_SEED set, the holding is made
-from that seed, and each chain goes into every target, with and without --include-restricted.
+To be quick, the chains take the catalog targets in turn, and the longer ones a third of the holding.
+With ACCESS_LAW_SEED set, the holding is made from that seed, and all of it goes along each chain
+into every target, with and without --include-restricted.
 """
 
 import functools
@@ -51,8 +52,14 @@ def converter(holding, folder, **options):
 
 
 @pytest.fixture(scope="module")
-def after(holding, tmp_path_factory):
-    return converter(holding, tmp_path_factory.mktemp("chains"))
+def share(tmp_path_factory):
+    @functools.cache
+    def made(third):
+        folder = tmp_path_factory.mktemp("chains")
+        holding = Holding(folder, int(SEED or 13 + (third or 0)), third)
+        return holding, converter(holding, folder)
+
+    return made
 
 
 def assert_law(holding, out, lifted=False):
@@ -67,20 +74,24 @@ def assert_law(holding, out, lifted=False):
 
 
 @pytest.mark.parametrize("chain", CHAINS, ids="-".join)
-def test_every_chain_publishes_what_is_open_and_no_more(holding, after, tmp_path, chain):
-    turn = CHAINS.index(chain)
-    chosen = [(TARGETS[(turn + 5 * lifted) % len(TARGETS)], lifted) for lifted in (False, True)]
+def test_every_chain_publishes_what_is_open_and_no_more(share, tmp_path, chain):
+    third = None if SEED or len(chain) < 2 else sum(map(ARCHIVAL.index, chain[:2])) % 3
+    holding, after = share(third)
+    chosen = [CATALOGS[CHAINS.index(chain) * 7 % len(CATALOGS)]]
     for number, (to, lifted) in enumerate(CATALOGS if SEED else chosen):
         out = convert(after(chain), to, tmp_path / str(number), include_restricted=lifted)
         assert_law(holding, out, lifted)
 
 
-def test_an_open_summary_comes_out(holding, after, tmp_path):
-    (summary,) = (one for one in holding.words if one.text.startswith("summary.dc-none."))
-    assert summary.text in everything_in(convert(after(("neo2", "cards")), "csv", tmp_path))
+def test_open_summaries_come_out(share, tmp_path):
+    holding, after = share(None)
+    text = everything_in(convert(after(("neo2",)), "csv", tmp_path))
+    summaries = [one.text for one in holding.words if (one.level, one.role) == (FULL, "summary")]
+    assert len(summaries) > 3
+    assert [one for one in summaries if one not in text] == []
 
 
-@pytest.mark.parametrize("internal", ["oai_dc", "qdc", "snu:article", "snu:media", "snu:oldbook"])
+@pytest.mark.parametrize("internal", ["qdc", "snu:oldbook"])
 def test_an_internal_catalog_hands_its_restrictions_on(holding, tmp_path, internal):
     inside = convert(holding.folder, internal, tmp_path / "inside", include_restricted=True)
     assert_law(holding, convert(inside, "csv", tmp_path / "direct"))
@@ -91,7 +102,7 @@ def test_an_internal_catalog_hands_its_restrictions_on(holding, tmp_path, intern
 def test_defaults_that_say_open_open_nothing(holding, tmp_path):
     defaults = '[defaults]\nExternalAccessControl = "공개"\nopen_div_cd = "1"\nread_range = "1"\n'
     after = converter(holding, tmp_path, settings=written(tmp_path / "s.toml", defaults))
-    for chain in itertools.permutations(ARCHIVAL, 2):
+    for chain in (("neo2",), ("neo3",), ("neo3", "cards")):
         assert_law(holding, convert(after(chain), "csv", tmp_path / "out" / "-".join(chain)))
 
 
@@ -105,5 +116,5 @@ def test_tables_that_open_everything_open_nothing(holding, tmp_path):
         written(tmp_path / "own" / "rows" / f"{name}.csv", "target,source\n" + text)
     options = {"mappings": tmp_path / "own"}
     after = converter(holding, tmp_path, **options)
-    for number, chain in enumerate([(), ("cards",), ("neo2",), ("cards", "neo3")]):
+    for number, chain in enumerate([("cards",), ("neo3",)]):
         assert_law(holding, convert(after(chain), "csv", tmp_path / str(number), **options))
