@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterator
 from datetime import date
 from typing import NamedTuple
 
-from crosswalk.formats import dates
+from crosswalk.core import dates
 
 KINDS = {
     "resident": "주민등록번호",

@@ -13,8 +13,8 @@ from datetime import date
 from enum import IntEnum
 from typing import TypeAlias
 
+from crosswalk.core import dates
 from crosswalk.core.item import Item
-from crosswalk.formats import dates
 from crosswalk.io.xmlio import Element, local_name, tag_of
 
 Marks: TypeAlias = set[str]

@@ -1,6 +1,6 @@
 """The law: no chain of conversions publishes what a direct one withholds, or withholds the rest.
 
-To be quick, the chains take the catalog targets in turn, and the longer ones a third of the holding.
+To be quick, chains take the catalog targets in turn, and longer ones a third of the holding.
 With ACCESS_LAW_SEED set, the holding is made from that seed, and all of it goes along each chain
 into every target, with and without --include-restricted.
 """

@@ -86,7 +86,8 @@ def test_what_cards_inherit_leaves_no_trace_when_their_transfer_returns(tmp_path
     packages = cards.packages(transfer, tmp_path / "neo3")
     cards.convert_all(tmp_path / "neo3", "cards", tmp_path / "back")
     assert cards.contents(cards.transfer_in(tmp_path / "back")) == cards.contents(transfer)
-    lone = converted(packages["DOC02"], "cards", tmp_path / "lone")
+    cards.convert_all(packages["DOC02"], "cards", tmp_path / "lone")
+    lone = cards.file(cards.transfer_in(tmp_path / "lone"), "DOC02")
     assert convert_one(lone, "csv", tmp_path / "out").status == "withheld"
 
 
