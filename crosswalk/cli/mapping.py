@@ -145,7 +145,7 @@ def draft(
     record: Annotated[str | None, typer.Option("--record", metavar="ELEMENT")] = None,
     lang: o.Lang = "en",
 ) -> None:
-    from crosswalk.formats.own.draft import draft as draft_table
+    from crosswalk.formats import draft_table
 
     made, console = draft_table(source_name, samples, output, record), Console(lang)
     records, lines = made.profile.records, list(made.lines())

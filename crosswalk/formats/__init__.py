@@ -4,10 +4,16 @@ from __future__ import annotations
 
 import functools
 import importlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from crosswalk.core.resources import DATA, Library
 from crosswalk.formats.base import Format
 from crosswalk.io.names import as_stored
+
+if TYPE_CHECKING:
+    from crosswalk.formats.own.draft import Draft
 
 HUB = "neo3"
 _FAMILIES = (
@@ -28,6 +34,13 @@ def own_sources(library: Library) -> list[Format]:
     """The formats that have nothing but a table `NAME-to-neo3`."""
     sources: list[Format] = importlib.import_module(f"{__name__}.own").sources(library)
     return sources
+
+
+def draft_table(name: str, samples: Sequence[Path], folder: Path, record: str | None) -> Draft:
+    """A first table for such a format."""
+    module = importlib.import_module(f"{__name__}.own.draft")
+    made: Draft = module.draft(name, samples, folder, record)
+    return made
 
 
 @functools.cache

@@ -127,7 +127,8 @@ def _rule(node: Node, row: Row, lang: Language) -> Iterator[str]:
         yield text(lang, "doc.via", steps=steps)
     if row.default:
         supplied = _FIXED.fullmatch(row.computed_default or "")
-        value = supplied[0] if supplied else written[2] or row.default
+        value = (supplied[1] or supplied[2] or "") if supplied else written[2] or row.default
+        value = value or text(lang, "doc.empty")
         yield text(lang, "doc.default" if row.source else "doc.always", value=value)
 
 

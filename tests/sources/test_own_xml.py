@@ -21,7 +21,8 @@ ROWS = [
     ["…/$access", "open"],
 ]
 JAR = (
-    '<piece no="7"><name>청자 <i>상감 </i>매병</name><makers><maker>김</maker><maker>이</maker></makers>'
+    '<piece no="7"><name>청자 <i>상감 </i>매병</name>'
+    "<makers><maker>김</maker><maker>이</maker></makers>"
     "<made>1950. 1. 2.</made><open>공개</open><shelf>A-3</shelf></piece>"
 )
 BOWL = '<piece no="8"><name>백자</name><open>비공개</open></piece>'
@@ -186,7 +187,8 @@ SAMPLES = {
     ),
     "book": (
         "<book><bookTitle>T</bookTitle><id>I</id><pub_date>1999-02-03</pub_date><keyword>S</keyword>"
-        "<author><name>C</name><born>1</born></author><author><born>2</born><died>3</died></author></book>"
+        "<author><name>C</name><born>1</born></author>"
+        "<author><born>2</born><died>3</died></author></book>"
     ),
 }
 

@@ -12,6 +12,7 @@ from crosswalk.core.item import Context, Found, Item
 from crosswalk.core.resources import Library
 from crosswalk.formats import HUB, built_in_names, schema_of
 from crosswalk.formats.base import Format
+from crosswalk.formats.catalog import pieces
 from crosswalk.formats.own import documents, spreadsheets
 from crosswalk.formats.own.signs import SHEET, Signs, signs_of
 from crosswalk.io.xmlio import Element, Head
@@ -35,6 +36,9 @@ class Source(Format):
         if isinstance(context.found, spreadsheets.Line):
             return spreadsheets.read(context.found, context)
         return Item(self.name, documents.read(context))
+
+    def annotate(self, item: Item) -> None:
+        pieces.annotate(item)
 
 
 class Sheet(Source):

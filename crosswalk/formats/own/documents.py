@@ -13,7 +13,7 @@ from lxml import etree
 
 from crosswalk.core.findings import Problem
 from crosswalk.core.item import Context, Found
-from crosswalk.formats.catalog import dublin_core, harvest, pieces
+from crosswalk.formats.catalog import harvest, pieces
 from crosswalk.formats.catalog.vocabulary import DC, DCTERMS, OAI, SNU, SNUTERMS
 from crosswalk.formats.own.signs import Signs
 from crosswalk.io import xmlio
@@ -51,10 +51,7 @@ def form_of(record: Element, tables: Sequence[Signs]) -> str | None:
 
 
 def read(context: Context) -> Element:
-    record = pieces.parsed(context)
-    if any(one.tail or (one.text and len(one)) for one in record.iterdescendants()):
-        dublin_core.restore_spaces(record, pieces.as_written(context.found))
-    return alone(record)
+    return alone(pieces.parsed(context))
 
 
 def alone(record: Element) -> Element:
