@@ -26,6 +26,8 @@ _PACKAGE_IDENTIFIERS = tuple(
 
 def masked(text: str, kinds: Collection[str], *, identifier: bool = False) -> tuple[str, list[str]]:
     """The text with `*` for each letter and digit of what was found, and the kind of each."""
+    if not _test_for(kinds).search(text):
+        return text, []
     hits = sorted(numbers.find(text, kinds, identifier=identifier), key=lambda hit: hit.start)
     pieces, done = [], 0
     for hit in hits:
@@ -37,7 +39,7 @@ def masked(text: str, kinds: Collection[str], *, identifier: bool = False) -> tu
 def mask(root: Element, kinds: Collection[str], context: Context, source: Element) -> None:
     """Mask every text and attribute of a tree. `source` tells which values are identifiers."""
     kinds = frozenset(kinds) - context.options.unmask
-    test = numbers.MAY_HOLD_REGISTRATION if kinds <= numbers.REGISTRATION else numbers.MAY_HOLD_ANY
+    test = _test_for(kinds)
     if not test.search("x".join(_texts(root))):
         return
     count = len(context.findings)
@@ -65,6 +67,11 @@ def mask(root: Element, kinds: Collection[str], context: Context, source: Elemen
                 child.tail = cleaned
     if len(context.findings) > count:  # an earlier finding may quote the same text
         context.findings[:count] = [_unquoting(one, kinds) for one in context.findings[:count]]
+
+
+def _test_for(kinds: Collection[str]) -> re.Pattern[str]:
+    registration = numbers.REGISTRATION.issuperset(kinds)
+    return numbers.MAY_HOLD_REGISTRATION if registration else numbers.MAY_HOLD_ANY
 
 
 def _unquoting(one: Finding, kinds: Collection[str]) -> Finding:

@@ -23,7 +23,7 @@ ARCHIVAL = ("neo2", "neo3", "cards")
 CHAINS = [chain for length in range(4) for chain in itertools.product(ARCHIVAL, repeat=length)]
 TARGETS = [
     name
-    for name in ("csv", "oai_dc", "qdc", *(one for one in built_in() if one.startswith("snu:")))
+    for name in ("csv", "oai_dc", "qdc", "saf", *(one for one in built_in() if one.startswith("snu:")))
     if name.removeprefix("snu:") not in STRUCTURES
 ]
 CATALOGS = list(itertools.product(TARGETS, (False, True)))
@@ -91,7 +91,7 @@ def test_open_summaries_come_out(share, tmp_path):
     assert [one for one in summaries if one not in text] == []
 
 
-@pytest.mark.parametrize("internal", ["qdc", "snu:oldbook"])
+@pytest.mark.parametrize("internal", ["qdc", "saf", "snu:oldbook"])
 def test_an_internal_catalog_hands_its_restrictions_on(holding, tmp_path, internal):
     inside = convert(holding.folder, internal, tmp_path / "inside", include_restricted=True)
     assert_law(holding, convert(inside, "csv", tmp_path / "direct"))

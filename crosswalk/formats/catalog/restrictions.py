@@ -16,7 +16,6 @@ from crosswalk.formats.restrictions import Access, Marks
 from crosswalk.io.xmlio import Element, local_name, tag_of
 
 _RIGHTS = ("{*}rights", "{*}accessRights", "{*}Rights", "{*}AccessRights", "{*}accessrights")
-_DESCRIPTIONS = ("{*}description", "{*}abstract", "{*}tableOfContents")
 _ABSTRACT = "{http://purl.org/dc/terms/}abstract"
 _DSPACE = "{*}dcvalue"
 _NOT_LIFTED = r"(?!\W*(?:대상\W*|사유\W*|정보\W*)?[이가]?\W*(?:해제됨?\W*$|아님|없음|해당\W*없음))"
@@ -43,7 +42,8 @@ class CatalogAccess(Access):
         return marks - {r.OPEN} if r.OPEN in marks and _is_embargoed(item.root) else marks
 
     def note_fields(self, item: Item) -> Iterator[Element]:
-        return item.root.iter(*_RIGHTS, _DSPACE, *_DESCRIPTIONS)
+        tops = item.root.iter(*_RIGHTS, _DSPACE, "{*}description")
+        return (one for top in tops for one in top.iter())
 
     def add_note(self, item: Item, note: str, valid: Callable[[], bool]) -> None:
         """As rights, or in a profile without them as a description, wherever the schema allows."""
