@@ -23,7 +23,13 @@ ARCHIVAL = ("neo2", "neo3", "cards")
 CHAINS = [chain for length in range(4) for chain in itertools.product(ARCHIVAL, repeat=length)]
 TARGETS = [
     name
-    for name in ("csv", "oai_dc", "qdc", "saf", *(one for one in built_in() if one.startswith("snu:")))
+    for name in (
+        "csv",
+        "oai_dc",
+        "qdc",
+        "saf",
+        *(one for one in built_in() if one.startswith("snu:")),
+    )
     if name.removeprefix("snu:") not in STRUCTURES
 ]
 CATALOGS = list(itertools.product(TARGETS, (False, True)))
@@ -63,14 +69,15 @@ def share(tmp_path_factory):
 
 
 def assert_law(holding, out, lifted=False):
-    text = everything_in(out)
+    text, files = everything_in(out), [*out.rglob("*.xml"), *out.glob("catalog.csv")]
+    catalog = "".join(path.read_text(encoding="utf-8") for path in files)
     for word in holding.words:
         level = FULL if lifted and word.level != SECRET else word.level
         most = {"title": LIST, "folder": LIST, "summary": FULL, "note": -1}[word.role]
         if level > most:
             assert word.text not in text, "published"
         elif word.role == "title":
-            assert word.text in text, "withheld"
+            assert word.text in catalog, "withheld"
 
 
 @pytest.mark.parametrize("chain", CHAINS, ids="-".join)
