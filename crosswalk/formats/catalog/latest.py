@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import functools
+import io
 import pickle
 from collections.abc import Iterator
 from dataclasses import astuple, replace
+from pathlib import Path
 
 from crosswalk.core.findings import Finding, finding
 from crosswalk.core.index import Index
@@ -31,6 +34,22 @@ DELETE FROM harvested; DELETE FROM versions; DELETE FROM pages;
 """`standing` has each record with the one that replaces it. An undated one replaces none."""
 
 
+@functools.lru_cache(maxsize=4)
+def _path(text: str) -> Path:
+    return Path(text)
+
+
+class _Pickler(pickle.Pickler):
+    """The records of a file share one Path again. Making one costs as much as finding a record."""
+
+    dispatch_table = {type(Path()): lambda path: (_path, (str(path),))}  # noqa: RUF012
+
+
+def _pickled(found: Found) -> bytes:
+    _Pickler(data := io.BytesIO()).dump(found)
+    return data.getvalue()
+
+
 def sift(found: Iterator[Found], index: Index) -> Iterator[Found]:
     """Records from files of many wait on disk until every input has been seen."""
     index.executescript(_TABLES)
@@ -54,7 +73,7 @@ def sift(found: Iterator[Found], index: Index) -> Iterator[Found]:
 
 
 def _hold(one: Harvested | Wrapper, number: int, index: Index) -> None:
-    index.execute("INSERT INTO harvested VALUES (?, ?)", (number, pickle.dumps(one)))
+    index.execute("INSERT INTO harvested VALUES (?, ?)", (number, _pickled(one)))
     if isinstance(one, Wrapper):
         rows = ((*astuple(page), number) for page in one.pages)
         index.executemany("INSERT INTO pages VALUES (?, ?, ?, ?, ?, ?, ?, ?)", rows)
@@ -81,7 +100,7 @@ def _last_standing(wrapper: Wrapper, number: int, index: Index) -> int:
 def _add(remarks: tuple[Finding, ...], number: int, index: Index) -> None:
     (data,) = index.execute("SELECT found FROM harvested WHERE number = ?", (number,)).fetchone()
     found = replace(pickle.loads(data), findings=remarks)
-    index.execute("UPDATE harvested SET found = ? WHERE number = ?", (pickle.dumps(found), number))
+    index.execute("UPDATE harvested SET found = ? WHERE number = ?", (_pickled(found), number))
 
 
 def _remarks(wrapper: Wrapper, number: int, index: Index) -> tuple[Finding, ...]:

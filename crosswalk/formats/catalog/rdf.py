@@ -19,6 +19,11 @@ def is_resource(record: Element) -> bool:
     return any(name.startswith(RDF) for one in record.iter() for name in (tag_of(one), *one.attrib))
 
 
+def is_node(element: Element) -> bool:
+    """Whether it has an address or a name, and so wraps nothing."""
+    return any(name.startswith(RDF) for name in map(str, element.attrib))
+
+
 def flatten(resource: Element) -> None:
     """The resource's address becomes an identifier, unless the record states it already."""
     for name, text in resource.items():

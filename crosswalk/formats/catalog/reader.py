@@ -24,7 +24,7 @@ _SIGNS = re.compile(
 _RECORD_INSIDE = re.compile(rb"<(?:[\w.-]+:)?(?:record|dc|qualifieddc|dim|Description)[\s>]")
 _ENVELOPE = {"header", "about", "recordSchema", "recordPacking", "recordXMLEscaping"}
 _ENVELOPE |= {"recordPosition", "recordIdentifier", "extraRecordData"}
-_RECOGNISERS = dspace.is_dspace, snu.is_snu, dublin_core.is_dublin_core
+_RECOGNISERS = snu.is_snu, dspace.is_dspace, dublin_core.is_dublin_core, rdf.is_node
 
 
 def find(form: str, path: Path, head: Head, name: str) -> Iterable[Found] | None:
@@ -74,10 +74,10 @@ def _catalog_item(record: Element, context: Context) -> Item:
 
 def item_of(record: Element, context: Context) -> Item | None:
     """The item for a record's root element, which gives up its children to it."""
-    if dspace.is_dspace(record):
-        return dspace.item_of(record, context)
     if snu.is_snu(record):
         return snu.item_of(record, context)
+    if dspace.is_dspace(record):
+        return dspace.item_of(record, context)
     return dublin_core.item_of(record, context) if dublin_core.is_dublin_core(record) else None
 
 
@@ -92,12 +92,12 @@ def _inner(element: Element, context: Context) -> Element | None:
     if not len(element):
         escaped = (element.text or "").startswith("<")
         return xmlio.parse((element.text or "").encode(), lambda _: None) if escaped else None
-    content = [one for one in element if local_name(one) not in _ENVELOPE]
-    holders = [one for one in content if local_name(one) in ("metadata", "recordData")]
+    if len(element) == 1 and local_name(element[0]) in _SINGLE:
+        return element[0]
+    holders = list(element.iterchildren("{*}metadata", "{*}recordData"))
     if not holders and any(one(element) for one in _RECOGNISERS):
         return None
-    if not holders and local_name(element) != "RDF" and rdf.is_resource(element) and element.keys():
-        return None
+    content = [one for one in element if local_name(one) not in _ENVELOPE]
     holders = holders or [one for one in content if len(one) or local_name(element) == "metadata"]
     if len(holders) != 1:
         return None

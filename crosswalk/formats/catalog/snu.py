@@ -57,7 +57,7 @@ def is_snu(root: Element) -> bool:
     if local_name(root) != "metadata":
         return False
     declared = (uri for one in root.iter() for uri in one.nsmap.values())
-    return named_profile(root) is not None or any("snu.ac.kr/metadata" in uri for uri in declared)
+    return any("snu.ac.kr/metadata" in uri for uri in declared) or named_profile(root) is not None
 
 
 def item_of(source: Element, context: Context) -> Item:

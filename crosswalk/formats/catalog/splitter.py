@@ -24,6 +24,7 @@ _IN_QUOTES = re.compile(rb"""<(?:[^<"']|"[^<"]*"|'[^<']*')*+(?:"[^<"]*|'[^<']*)"
 _HEADER_FOLLOWS = re.compile(rb"\s*<" + PREFIX + rb"header[\s>]")
 _DECLARED = re.compile(rb"""\s(xmlns(?::[^\s=]+)?)\s*=\s*("[^"]*"|'[^']*')""")
 _DC_VALUE = re.compile(rb"(?i)xmlns:(?:dc|dct|dcterms)=|.*(?:purl\.org/dc|dublincore\.org)")
+_DECLARATION = b'<?xml version="1.0" encoding="%s"?>'
 _LOOK_AHEAD = 256
 
 
@@ -98,7 +99,7 @@ class Splitter:
         self._open = [_Open(_Tag(0, 0, b"", False, False), {}, -1, 0)]
         self._outside: list[Outside] = []
         self._taken = 0
-        self._declaration = b""
+        self._declaration = _DECLARATION % b"UTF-8"
         self.label: str | None = None
         self.fault: Finding | None = None
         """The first thing that is wrong outside the records."""
@@ -241,7 +242,7 @@ class Splitter:
             raise Problem(finding("dtd-refused", line=self._line(start)))
         if label := xmlio.declared_encoding(markup):
             self.label = label
-            self._declaration = f'<?xml version="1.0" encoding="{label}"?>'.encode()
+            self._declaration = _DECLARATION % label.encode()
 
     def _after(self, closer: bytes, place: int) -> int | None:
         while (found := self._buffer.find(closer, place)) < 0:
