@@ -7,8 +7,6 @@ import difflib
 import functools
 import re
 
-from lxml import etree
-
 from crosswalk.core.item import Context, Item
 from crosswalk.formats.catalog.vocabulary import (
     DC,
@@ -19,7 +17,7 @@ from crosswalk.formats.catalog.vocabulary import (
     XSI,
     under_new_root,
 )
-from crosswalk.io.xmlio import SPACE, Element, local_name, namespace_of, tag_of
+from crosswalk.io.xmlio import Element, local_name, namespace_of, tag_of
 
 ROOTS = ("dc", "qualifieddc", "simpledc", "dcterms")
 
@@ -116,26 +114,3 @@ def _foreign_attributes(value: Element) -> list[str]:
         for name, text in value.items()
         if name != LANG and not (name == _SCHEME and text.startswith("dcterms:"))
     ]
-
-
-def restore_spaces(record: Element, untidy: Element) -> None:
-    """Tidying trims the tags inside a value too, which would join `<i>two </i>words`.
-
-    `untidy` is the same record as it was written. Such spaces are put back outside the tags.
-    """
-    for value, written in zip(record, untidy.iterchildren(etree.Element), strict=True):
-        pairs = zip(value.iterdescendants(), written.iterdescendants(etree.Element), strict=True)
-        for tag, original in pairs:
-            text = original.text or ""
-            if text.lstrip(SPACE) != text:
-                _space_before(tag)
-            if not len(tag) and text.rstrip(SPACE) != text and (tag.tail or " ")[0] not in SPACE:
-                tag.tail = f" {tag.tail}"
-
-
-def _space_before(tag: Element) -> None:
-    previous, parent = tag.getprevious(), tag.getparent()
-    if previous is not None and previous.tail:
-        previous.tail = previous.tail.rstrip(SPACE) + " "
-    elif previous is None and parent is not None and parent.text:
-        parent.text = parent.text.rstrip(SPACE) + " "

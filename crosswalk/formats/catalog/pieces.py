@@ -10,12 +10,11 @@ from lxml import etree
 from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import Context, Found, Item
 from crosswalk.core.results import Halt
-from crosswalk.formats.catalog.dublin_core import restore_spaces
 from crosswalk.formats.catalog.splitter import Piece
 from crosswalk.formats.catalog.vocabulary import PREFIXES
 from crosswalk.io import xmlio
 from crosswalk.io.decoding import wide_encoding
-from crosswalk.io.xmlio import CW, Element
+from crosswalk.io.xmlio import CW, SPACE, Element
 
 _UNDECLARED = re.compile(r"Namespace prefix (\w+) ")
 _HAS_MARKUP = etree.XPath("boolean(descendant::*[*][text()])")
@@ -60,11 +59,11 @@ def parsed(context: Context) -> Element:
     context.findings += map(placed, noted)
     record = top[0] if isinstance(found, Harvested) else top
     if _HAS_MARKUP(record):
-        restore_spaces(record, as_written(found))
+        _restore_spaces(record, _as_written(found))
     return record
 
 
-def as_written(found: Found) -> Element:
+def _as_written(found: Found) -> Element:
     """The same element, with its white space and comments."""
     if not isinstance(found, Harvested):
         return _parse(xmlio.contents(found.path), [], tidy=False)
@@ -86,3 +85,26 @@ def _parse(data: bytes, noted: list[Finding], *, tidy: bool = True) -> Element:
         noted.append(finding("prefix-undeclared", line=problem.finding.line, prefix=missing[1]))
     declaration = f' xmlns:{missing[1]}="{PREFIXES[missing[1]][1:-1]}"'.encode()
     return _parse(root[0] + declaration + data[root.end() :], noted, tidy=tidy)
+
+
+def _restore_spaces(record: Element, untidy: Element) -> None:
+    """Tidying trims the tags inside a value too, which would join `<i>two </i>words`.
+
+    `untidy` is the same record as it was written. Such spaces are put back outside the tags.
+    """
+    for value, written in zip(record, untidy.iterchildren(etree.Element), strict=True):
+        pairs = zip(value.iterdescendants(), written.iterdescendants(etree.Element), strict=True)
+        for tag, original in pairs:
+            text = original.text or ""
+            if text.lstrip(SPACE) != text:
+                _space_before(tag)
+            if not len(tag) and text.rstrip(SPACE) != text and (tag.tail or " ")[0] not in SPACE:
+                tag.tail = f" {tag.tail}"
+
+
+def _space_before(tag: Element) -> None:
+    previous, parent = tag.getprevious(), tag.getparent()
+    if previous is not None and previous.tail:
+        previous.tail = previous.tail.rstrip(SPACE) + " "
+    elif previous is None and parent is not None and parent.text:
+        parent.text = parent.text.rstrip(SPACE) + " "
