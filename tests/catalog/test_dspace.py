@@ -166,7 +166,7 @@ def test_dublin_core_goes_into_registered_fields(tmp_path, root):
 
 
 def test_the_sheet_separates_values_and_skips_what_is_withdrawn(tmp_path):
-    text = 'id,action,dc.contributor.author\n+,,"가, 나::a1::600||다 & 라"\n8,withdraw,마\n'
+    text = 'ID,action,DC.CONTRIBUTOR.AUTHOR\n+,,"가, 나::a1::600||다 & 라"\n8,withdraw,마\n'
     first, second = convert_all(written(tmp_path / "a.csv", text), "qdc", tmp_path / "out")
     assert statements(tmp_path / "out" / first.outputs[0]) == {"creator": ["가, 나", "다 & 라"]}
     assert (second.status, codes(second, "info")) == ("skipped", {"record-deleted"})

@@ -41,6 +41,9 @@ def catalog(tmp_path, *texts, column="title"):
         '<dc xmlns:d="http://prul.org/dc/elements/1.1/"><d:title>강</d:title></dc>',
         '<metadata xmlns="http://purl.org/metadata/dublin_core#"><Title>강</Title></metadata>',
         '<dc xmlns="http://www.openarchives.org/OAI/2.0/oai_dc/"><title>강</title></dc>',
+        "<metadata><title>강</title></metadata>",
+        "<record><Title>강</Title></record>",
+        "<dublin_core><title>강</title></dublin_core>",
         "<qualifieddc><TITLE>강</TITLE></qualifieddc>",
         f'<dc xmlns:dc="{DC}"><dc:Title.Alternative>강</dc:Title.Alternative></dc>',
         page("<record><header/><metadata><dc><title>강</title></dc></metadata></record>"),
@@ -143,6 +146,13 @@ def test_the_latest_datestamp_wins_and_a_deletion_removes(tmp_path, order):
     files.append(record("oai:r:d", "2022-01-01", "back d"))
     titles, found = catalog(tmp_path, *files[::order])
     assert (sorted(titles), found) == (["back d", "new a", "old c"], set())
+
+
+def test_a_list_of_identifiers_deletes_but_replaces_nothing(tmp_path):
+    old = page(record("oai:r:a", "2020", "a"), record("oai:r:b", "2020", "b"))
+    new = page(record("oai:r:a", "2021"), record("oai:r:b", "2021").replace("deleted", ""))
+    new = new.replace("<record>", "").replace("</record>", "").replace("Records", "Identifiers")
+    assert catalog(tmp_path, old, new) == (["b"], {"record-without-metadata"})
 
 
 def test_a_number_names_a_record_only_within_its_repository(tmp_path):

@@ -87,7 +87,9 @@ class Dspace(Catalog):
     def find_in_file(self, path: Path, head: Head, name: str) -> Iterable[Found] | None:
         if path.name == saf.METADATA:
             return [Found(self.name, path.parent, name)]
-        sheet = not head.name and re.search(rb"""[,;\t]"?dc\.\w""", head.data.replace(b"\0", b""))
+        sheet = not head.name and re.search(
+            rb"""(?i)[,;\t]"?dc\.\w""", head.data.replace(b"\0", b"")
+        )
         return self.find_named(path, head, name) if sheet else None
 
     def find_named(self, path: Path, head: Head, name: str) -> Iterable[Found] | None:

@@ -30,7 +30,7 @@ def find(form: str, path: Path, name: str) -> Iterator[Found] | None:
 
 
 def _is_header(cells: list[str]) -> bool:
-    return "id" in map(str.lower, cells) and any(re.match(r"dc\.\w", cell) for cell in cells)
+    return "id" in map(str.lower, cells) and any(re.match(r"(?i)dc\.\w", cell) for cell in cells)
 
 
 def _items(
@@ -58,6 +58,8 @@ def _items(
 def _fields(heading: str, cell: str) -> str:
     field = _FIELD.fullmatch(heading)
     names = field.groups("") if field else ("", heading or "column", "", "")
+    if not names[0].islower():  # the headings were capitalised
+        names = *map(str.lower, names[:3]), names[3]
     written = ""
     for value in cell.split("||") if cell and (heading.lower(), cell) != ("id", "+") else ():
         controlled = _AUTHORITY.fullmatch(value)

@@ -98,7 +98,7 @@ def is_dspace(record: Element) -> bool:
     name = local_name(record)
     if name == "metadata":
         return record.find("{*}element[@name]") is not None
-    return name in ROOTS
+    return name in ROOTS and all(one.get("element") for one in record[:1])
 
 
 def item_of(record: Element, context: Context) -> Item:

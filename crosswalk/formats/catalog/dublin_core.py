@@ -19,7 +19,7 @@ from crosswalk.formats.catalog.vocabulary import (
 )
 from crosswalk.io.xmlio import Element, local_name, namespace_of, tag_of
 
-ROOTS = ("dc", "qualifieddc", "simpledc", "dcterms")
+ROOTS = ("dc", "qualifieddc", "simpledc", "dcterms", "oai_dc", "dublin_core", "dublincore")
 
 _ELEMENTS = """title creator subject description publisher contributor date type format identifier
     source language relation coverage rights"""

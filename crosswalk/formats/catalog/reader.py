@@ -21,6 +21,7 @@ _SIGNS = re.compile(
     rb"(?i)purl\.org/(?:metadata/)?(?:dc|dublin)|dublincore\.org|<dc:|<dc[\s>]|<qualifieddc"
     rb"|snu\.ac\.kr/metadata|openarchives\.org/OAI|_stru\.xsd|dspace/dim|com/xoai|<dcvalue"
 )
+_BARE_TITLE = re.compile(rb"(?i)<title[\s>]")
 _RECORD_INSIDE = re.compile(rb"<(?:[\w.-]+:)?(?:record|dc|qualifieddc|dim|Description)[\s>]")
 _ENVELOPE = {"header", "about", "recordSchema", "recordPacking", "recordXMLEscaping"}
 _ENVELOPE |= {"recordPosition", "recordIdentifier", "extraRecordData"}
@@ -30,11 +31,13 @@ _RECOGNISERS = snu.is_snu, dspace.is_dspace, dublin_core.is_dublin_core, rdf.is_
 def find(form: str, path: Path, head: Head, name: str) -> Iterable[Found] | None:
     """The items of a file that is one record, or that has records in any wrapper."""
     root, start = head.name, head.data.replace(b"\0", b"")
+    bare = root in ("metadata", "record") and _BARE_TITLE.search(start)
     if root.lower() in _SINGLE and not (root == "metadata" and _RECORD_INSIDE.search(start)):
-        return [Found(form, path, name)] if root != "metadata" or _SIGNS.search(start) else None
+        known = root != "metadata" or bare or _SIGNS.search(start)
+        return [Found(form, path, name)] if known else None
     if root in _OTHER_DOCUMENTS.split() or not (root or (b"<" in start and _is_text(start))):
         return None
-    if root not in harvest.RESPONSES:
+    if root not in harvest.RESPONSES and not bare:
         warned, start = harvest.beginning(path)
         if not ((root or warned) and _SIGNS.search(start)):
             return None
@@ -47,7 +50,7 @@ def _is_text(start: bytes) -> bool:
 
 def read(context: Context) -> Item:
     top = record = pieces.parsed(context)
-    header = top.find("{*}header")
+    header = top if local_name(top) == "header" else top.find("{*}header")
     if header is not None and header.get("status", "").lower() == "deleted":
         raise Halt("skipped", finding("record-deleted", line=context.line_of(header)))
     while not (item := own.item_of(record, context)):
@@ -83,7 +86,7 @@ def item_of(record: Element, context: Context) -> Item | None:
 
 def _is_hollow(record: Element, top: Element) -> bool:
     if record is top:
-        return all(local_name(one) in _ENVELOPE for one in top)
+        return local_name(top) == "header" or all(local_name(one) in _ENVELOPE for one in top)
     return local_name(record) == "metadata" and not (len(record) or record.text)
 
 

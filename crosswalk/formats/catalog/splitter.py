@@ -134,10 +134,10 @@ class Splitter:
         if not self._guess:
             return None
         around = self._open[-1]
-        if around.tag.local == b"RDF" or b"lyncode.com/xoai" in self._namespace(tag):
+        listed = tag.local == b"header" and around.tag.local == b"ListIdentifiers"
+        if listed or around.tag.local == b"RDF" or b"lyncode.com/xoai" in self._namespace(tag):
             return tag
-        harvested = tag.local == b"header" and not around.tag.local.startswith(b"List")
-        if harvested and len(self._open) > 2 and around.taken == self._taken:
+        if tag.local == b"header" and len(self._open) > 2 and around.taken == self._taken:
             del self._outside[around.outside :]
             return self._open.pop().tag
         return None
