@@ -296,6 +296,11 @@ def test_a_wrong_name_is_refused(mapped, row, code):
     assert refused.value.finding.code == code
 
 
+def test_a_fault_inside_a_name_says_where_that_stands(mapped):
+    with pytest.raises(UsageError, match=r"no z \[\{틀린\}: own.csv row 3\]"):
+        mapped(["One; {상자}/{틀린}", "; ; names/own"], names={"상자": "c", "틀린": "z"})
+
+
 def test_braces_keep_their_meaning_where_no_names_are_declared(mapped):
     rows = ["One; ; ; {none}", "Many; array {a}?*"]
     assert mapped(rows, "<a>1</a>")[0] == "<One>{none}</><Many>1</>"

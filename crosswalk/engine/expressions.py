@@ -12,8 +12,6 @@ from crosswalk.engine.functions import function_names
 from crosswalk.engine.plan import GROUPINGS, Node
 from crosswalk.engine.table import Call, Row, literal
 
-_STEP = r"(?:\.\.|[^\W\d][\w.:-]*|\*)(?:\[[^\[\]]*\])*"
-_ELEMENTS = re.compile(rf"(?:\$[\w-]+/)?(?:{_STEP}/)*(?!\.){_STEP}")
 _MEANT_AS_XPATH = re.compile(r"=?\s*xpath\s*\(", re.IGNORECASE)
 _CODE_USE = re.compile(r"""cw:code(-of)?\(\s*['"]([^'"]+)['"]""")
 
@@ -29,10 +27,6 @@ class Expressions:
     def source(self, node: Node) -> str:
         row = _row(node)
         return self._checked(row, row.source) if row.source else "."
-
-    def selects_elements(self, node: Node) -> bool:
-        """Whether the source is a plain path, which can give nothing but elements."""
-        return bool(_ELEMENTS.fullmatch(_row(node).source))
 
     def converts(self, node: Node) -> bool:
         """Whether the via has a step besides shared rows."""
@@ -69,19 +63,7 @@ class Expressions:
             entries = f"cw:first({entries}, {str(self.merges(node)).lower()}())"
         if row.default:
             entries = f"cw:or-default({entries}, ., {self.default(node)})"
-        if calls and row.source and not (joined or node.decl.repeats or self.merges(node)):
-            return self._one_value_or(entries, node, self._chain(row, calls))
         return entries
-
-    def _one_value_or(self, entries: str, node: Node, chain: str) -> str:
-        """Nearly always there is one value and it converts, which needs none of the functions."""
-        identify = "generate-id" if self.selects_elements(node) else "cw:id"
-        return (
-            f"(let $cw:here := ., $cw:found := ({self.source(node)})[string()],"
-            f" $cw:made := ($cw:found[last() eq 1]{chain})[1] ! string() return"
-            f" if ($cw:made) then [$cw:found, $cw:made, 'value', {identify}($cw:found)]"
-            f" else {entries})"
-        )
 
     def grouping(self, node: Node) -> tuple[str, str] | None:
         """The attribute of xsl:for-each-group that a container row asks for, and its key."""

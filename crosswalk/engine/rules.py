@@ -51,7 +51,7 @@ def broken_rules(
     counts: Counter[_Rule] = Counter()
     tests: dict[_Rule, _Test] = {}
     for element in root.iter(*rules):
-        for rule in rules[_any_namespace(tag_of(element))]:
+        for rule in rules["{*}" + local_name(element)]:
             if (tests.get(rule) or tests.setdefault(rule, rule.test()))(element):
                 continue
             if counts[rule] < _MOST_PER_RULE:
@@ -61,11 +61,6 @@ def broken_rules(
                     name = decl.title if decl else local_name(element)
                     details = {"name": name, "value": element.text or "", "basis": rule.basis}
                     yield Fault(rule.code, element, details)
-
-
-@functools.lru_cache(maxsize=1024)
-def _any_namespace(tag: str) -> str:
-    return "{*}" + tag.rpartition("}")[2]
 
 
 @functools.lru_cache(maxsize=64)

@@ -20,6 +20,7 @@ _CALL = re.compile(r"([\w/.-]+)\s*(?:\((.*)\))?", re.DOTALL)
 _SUPPLIED = re.compile(r"supply\((.*)\)", re.DOTALL)
 _SHORT = re.compile(r"(?:…|\.\.\.)/(.+)", re.DOTALL)
 _COMMA = re.compile(r",(?![^{}]*\)\})")  # but none inside {name(a, b)}
+_IN_EXPRESSIONS = ("row-source-", "row-function-")
 _PIECE = re.compile(r"""'[^']*'|"[^"]*"|.""", re.DOTALL)
 
 Place = tuple[Path, int]
@@ -78,6 +79,12 @@ class Row:
         return call[1] if call else None
 
     def refuse(self, code: str, **details: Any) -> UsageError:
+        """A fault may lie in a name that the row uses, so the message says where that stands."""
+        wrong = details.get("name") if code.startswith(_IN_EXPRESSIONS) else None
+        if key := "name" if wrong else "cause" if code == "row-xpath" else None:
+            suspects = (one for one in self.names if not wrong or wrong in one.expression)
+            places = (f" [{{{one.name}}}: {one.file.name} row {one.number}]" for one in suspects)
+            details[key] = f"{details[key]}{''.join(places)}"
         return UsageError(finding(code, file=self.file, row=self.number, **details))
 
     def unknown(self, code: str, name: str, known: Iterable[str], **details: Any) -> UsageError:
