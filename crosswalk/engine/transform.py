@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from crosswalk.core.findings import Finding
 from crosswalk.core.item import Context, Item
@@ -21,6 +22,7 @@ from crosswalk.engine.saxon import Stylesheet
 from crosswalk.engine.schema import load_schema
 from crosswalk.engine.table import Table
 from crosswalk.engine.trace import Move, read_trace, remove
+from crosswalk.io.xmlio import Element
 
 
 def program_of(library: Library, table: Table, *, standalone: bool = False) -> Program:
@@ -43,6 +45,18 @@ def _stylesheet(
     return Stylesheet(program_of(library, table), dict(settings))
 
 
+class Traced(NamedTuple):
+    """What Saxon made of an item, with the trace still in it."""
+
+    table: Table
+    program: Program
+    source: Item
+    root: Element
+    anchors: Anchors
+    record: Element | None
+    """The values that the source carries for the target's format."""
+
+
 def apply(
     table: Table,
     item: Item,
@@ -52,23 +66,30 @@ def apply(
     returning: bool = True,
     brief: bool = False,
 ) -> Leg:
-    """Map an item. Without `carrying`, what has no home is left out of the result.
+    traced = run_table(table, item, context, returning=returning)
+    return leg_of(traced, context, carrying=carrying, brief=brief)
 
-    Without `returning`, what the item itself carries is not put back. With `brief`, the leg may
-    not say where unchanged values went, so no other can follow it.
-    """
-    library = context.options.library
-    stylesheet = stylesheet_of(library, table, context.options.settings)
+
+def run_table(table: Table, item: Item, context: Context, *, returning: bool = True) -> Traced:
+    """Without `returning`, what the item itself carries is not put back."""
+    stylesheet = stylesheet_of(context.options.library, table, context.options.settings)
     anchors = Anchors(item.root)
     record = carried_record(item.root, _family(table.target_format)) if returning else None
     if record is not None:
         mark_origins(record, anchors)
-    root = stylesheet.run(item.root)
-    moves, links = read_trace(stylesheet.program, item.root, root, brief=brief and record is None)
-    result = Item(table.target_format, root, item.payloads, links)
-    leg = Leg(stylesheet.program, item, result, moves)
+    return Traced(table, stylesheet.program, item, stylesheet.run(item.root), anchors, record)
+
+
+def leg_of(traced: Traced, context: Context, *, carrying: bool, brief: bool) -> Leg:
+    """Without `carrying`, what has no home is left out of the result.
+
+    With `brief`, the leg may not say where unchanged values went, so no other can follow it.
+    """
+    table, program, item, root, anchors, record = traced
+    moves, links = read_trace(program, item.root, root, brief=brief and record is None)
+    leg = Leg(program, item, Item(table.target_format, root, item.payloads, links), moves)
     if record is not None:
-        schema = load_schema(library, table.target_schema)
+        schema = load_schema(context.options.library, table.target_schema)
         returner = Returner(leg, anchors, schema, lambda code, path: context.note(code, where=path))
         returner.put_back(record, table.spent)
     for slot in (move.target[0] for move in moves if move.state == "slot"):

@@ -9,7 +9,8 @@ from crosswalk.access.masking import mask
 from crosswalk.access.numbers import KINDS, REGISTRATION
 from crosswalk.core.item import Context, Item
 from crosswalk.engine.ledger import Leg
-from crosswalk.engine.transform import apply, review
+from crosswalk.engine.table import Table
+from crosswalk.engine.transform import Traced, apply, leg_of, review, run_table
 from crosswalk.formats import HUB, built_in
 from crosswalk.formats.base import Format
 from crosswalk.formats.restrictions import Level, Marks, note_of, noted
@@ -21,62 +22,103 @@ from crosswalk.mapping.routes import direct_table, formats, next_table
 _RESTRICTIONS = CW + "restrictions"
 
 
-def map_item(item: Item, target: Format, context: Context, *, brief: bool = False) -> list[Leg]:
-    """Apply the tables from an item's format to the target. The last leg holds the result.
+def map_item(item: Item, target: Format, context: Context) -> list[Leg]:
+    """Apply the tables from an item's format to the target. The last leg holds the result."""
+    journey = Journey(item, target, context)
+    journey.run_last_table()
+    return journey.arrive()
 
-    With `brief`, that leg tells what became of each value, but not always where it went.
+
+class Journey:
+    """An item on its route, in three steps, so that Saxon's share can be a stage of its own.
+
+    Making one takes the item as far as its last table.
     """
-    route = _to_archive if target.archival else _to_catalog
-    return route(item, target, context, brief)
 
+    def __init__(self, item: Item, target: Format, context: Context) -> None:
+        self._start, self._target, self._context = _form(item, context), target, context
+        self._carrying = target.name == HUB or (
+            target.archival and target.family == self._start.family
+        )
+        self._legs: list[Leg] = []
+        self._marks: Marks = set()
+        self._traced: Traced | None = None
+        onward = self._leave_for_archive(item) if target.archival else self._leave_for_catalog(item)
+        self._last = self._up_to_last_table(onward) if onward else None
 
-def _to_archive(item: Item, target: Format, context: Context, brief: bool) -> list[Leg]:
-    start = _form(item, context)
-    if target.name == HUB and _is_there(item, target, context):
-        return []
-    _prepare(item, context)
-    marks = travel.restrictions_of(item, start.access) if start.access else None
-    legs = _along(item, target, context, brief)
-    if marks is None:
-        marks = travel.written_by(legs[0], start, _form(legs[0].result, context))
-    package, result = legs[-1].source, legs[-1].result
-    form = _form(result, context)
-    if form.companions:
-        package.root.set(_RESTRICTIONS, note_of(marks))
-    travel.keep(marks, result, form, context, package)
-    return legs
+    def run_last_table(self) -> None:
+        if self._last:
+            self._traced = run_table(*self._last, self._context)
 
+    def arrive(self, *, brief: bool = False) -> list[Leg]:
+        """With `brief`, the last leg tells what became of each value, but not where it went."""
+        legs = self._legs
+        if self._traced:
+            legs.append(leg_of(self._traced, self._context, carrying=self._carrying, brief=brief))
+        if legs:
+            (self._enter_archive if self._target.archival else self._enter_catalog)(legs)
+        return legs
 
-def _to_catalog(item: Item, target: Format, context: Context, brief: bool) -> list[Leg]:
-    start = _form(item, context)
-    if not start.archival:
-        mask(item.root, REGISTRATION, context, item.root)
-    marks = travel.restrictions_of(item, start.access) if start.access else set()
-    if (
-        not start.archival
-        and start.access
-        and policy.level_for(marks, context.options) != Level.LIST
-    ):
-        policy.judge(marks, context)
-        if _is_there(item, target, context):
-            return []
+    def _leave_for_archive(self, item: Item) -> Item | None:
+        """The item that has tables before it, if any."""
+        if self._target.name == HUB and _is_there(item, self._target, self._context):
+            return None
+        _prepare(item, self._context)
+        if access := self._start.access:
+            self._marks = travel.restrictions_of(item, access)
+        return item
+
+    def _leave_for_catalog(self, item: Item) -> Item | None:
+        start, target, context = self._start, self._target, self._context
+        if not start.archival:
+            mask(item.root, REGISTRATION, context, item.root)
+        if start.access:
+            self._marks = travel.restrictions_of(item, start.access)
+        marks, screened = self._marks, start.archival or not start.access
+        if not (screened or policy.level_for(marks, context.options) == Level.LIST):
+            policy.judge(marks, context)
+            if _is_there(item, target, context):
+                return None
+            _prepare(item, context)
+            return item
         _prepare(item, context)
-        legs = []
-    else:
-        _prepare(item, context)
-        legs = _released(item, target, marks, context)
-    reached = legs[-1].result if legs else item
-    if not (legs and _is_there(reached, target, context)):
-        legs += _along(reached, target, context, brief)
-    result = legs[-1].result
-    form = _form(result, context)
-    if not start.access:
-        policy.withhold(travel.written_by(legs[-1], start, form) - travel.UNSTATED, context)
-    if start.archival:
-        mask(result.root, KINDS, context, legs[-1].source.root)
-    if context.options.include_restricted:
-        travel.keep(policy.lifted(marks, context.options), result, form, context)
-    return legs
+        self._legs = _released(item, target, marks, context)
+        reached = self._legs[-1].result if self._legs else item
+        return None if self._legs and _is_there(reached, target, context) else reached
+
+    def _up_to_last_table(self, item: Item) -> tuple[Table, Item]:
+        context = self._context
+        while True:
+            form = _form(item, context)
+            goal = self._target.choose(item) if form.name == HUB else self._target
+            table = next_table(context.options.library, form, goal)
+            if context.public:
+                item.root.set(CW + "open", "yes")
+            if table.target_format == goal.name:
+                return table, item
+            self._legs.append(apply(table, item, context, carrying=self._carrying))
+            item = self._legs[-1].result
+            _prepare(item, context)
+
+    def _enter_archive(self, legs: list[Leg]) -> None:
+        start, marks, context = self._start, self._marks, self._context
+        if not start.access:
+            marks = travel.written_by(legs[0], start, _form(legs[0].result, context))
+        package, result = legs[-1].source, legs[-1].result
+        form = _form(result, context)
+        if form.companions:
+            package.root.set(_RESTRICTIONS, note_of(marks))
+        travel.keep(marks, result, form, context, package)
+
+    def _enter_catalog(self, legs: list[Leg]) -> None:
+        start, context, result = self._start, self._context, legs[-1].result
+        form = _form(result, context)
+        if not start.access:
+            policy.withhold(travel.written_by(legs[-1], start, form) - travel.UNSTATED, context)
+        if start.archival:
+            mask(result.root, KINDS, context, legs[-1].source.root)
+        if context.options.include_restricted:
+            travel.keep(policy.lifted(self._marks, context.options), result, form, context)
 
 
 def _released(item: Item, target: Format, marks: Marks, context: Context) -> list[Leg]:
@@ -104,24 +146,6 @@ def _released(item: Item, target: Format, marks: Marks, context: Context) -> lis
     if screened:
         policy.screen_source(leg)
     return []
-
-
-def _along(item: Item, target: Format, context: Context, brief: bool) -> list[Leg]:
-    library, family = context.options.library, _form(item, context).family
-    carrying = target.name == HUB or (target.archival and target.family == family)
-    legs: list[Leg] = []
-    while True:
-        form = _form(item, context)
-        goal = target.choose(item) if form.name == HUB else target
-        table = next_table(library, form, goal)
-        last = table.target_format == goal.name
-        if context.public:
-            item.root.set(CW + "open", "yes")
-        legs.append(apply(table, item, context, carrying=carrying, brief=brief and last))
-        if last:
-            return legs
-        item = legs[-1].result
-        _prepare(item, context)
 
 
 def _form(item: Item, context: Context) -> Format:

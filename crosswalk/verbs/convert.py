@@ -19,7 +19,7 @@ from crosswalk.formats import HUB
 from crosswalk.formats.base import Format, Writer
 from crosswalk.mapping.checks import check_output, is_valid
 from crosswalk.mapping.defaults import unused_defaults
-from crosswalk.mapping.legs import companion, map_item
+from crosswalk.mapping.legs import Journey, companion, map_item
 from crosswalk.mapping.preflight import check_routes
 from crosswalk.mapping.routes import formats, target_format
 from crosswalk.verbs.stages import check, form_of, read, read_only, stop_on_error, verify
@@ -28,9 +28,10 @@ warm_up = saxon.processor
 
 
 class Conversion(Context):
-    """After `map_along`, its `item` is the result of the last table."""
+    """After `arrive`, its `item` is the result of the last table."""
 
     writer: Writer
+    journey: Journey
     legs: list[ledger.Leg]
 
     @property
@@ -65,8 +66,16 @@ def receive(context: Conversion) -> None:
     context.writer.receive(context.item)
 
 
-def map_along(context: Conversion) -> None:
-    context.legs = map_item(context.item, context.target, context, brief=True)
+def set_out(context: Conversion) -> None:
+    context.journey = Journey(context.item, context.target, context)
+
+
+def transform(context: Conversion) -> None:
+    context.journey.run_last_table()
+
+
+def arrive(context: Conversion) -> None:
+    context.legs = context.journey.arrive(brief=True)
     context.item = context.legs[-1].result if context.legs else context.item
 
 
@@ -118,7 +127,9 @@ class Convert(Verb[Conversion]):
         verify_source,
         stop_on_error,
         receive,
-        map_along,
+        set_out,
+        transform,
+        arrive,
         account,
         check_result,
         stop_on_error,
