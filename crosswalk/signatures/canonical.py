@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import posixpath
 from urllib.parse import urljoin
 
 from lxml import etree
@@ -27,6 +28,8 @@ def canonical(
     name = INCLUSIVE if method is None else method.get("Algorithm", "")
     listed = None if method is None else method.find("{*}InclusiveNamespaces")
     prefixes = None if listed is None else listed.get("PrefixList", "").split()
+    if prefixes and "#default" in prefixes:
+        xmlio.parse_own('<a xmlns="#default"/>')  # lxml passes on only names that it has parsed
     return etree.tostring(
         node if isinstance(node, etree._ElementTree) else _alone(node, name),
         method="c14n",
@@ -42,9 +45,17 @@ def _alone(element: Element, method: str) -> Element:
     for above in () if method.startswith(EXCLUSIVE) else element.iterancestors():
         for name, value in above.items():
             if method.startswith(_VERSION_1_1) and name == _XML + "base":
-                alone.set(name, urljoin(value, alone.get(name, "")))
+                alone.set(name, _joined(value, alone.get(name, "")))
             elif method.startswith(_VERSION_1_1) and name not in (_XML + "lang", _XML + "space"):
                 continue
             elif name.startswith(_XML) and name not in alone.attrib:
                 alone.set(name, value)
     return alone
+
+
+def _joined(base: str, reference: str) -> str:
+    """As urljoin, but C14N 1.1 keeps the `..` that lead above a relative base."""
+    if not reference or any(":" in one or one.startswith("/") for one in (base, reference)):
+        return urljoin(base, reference)
+    path = posixpath.normpath(posixpath.join(posixpath.dirname(base), reference))
+    return path + "/" * reference.endswith("/")

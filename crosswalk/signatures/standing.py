@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta, timezone
 from typing import TYPE_CHECKING
 
 from cryptography.x509 import Certificate
 
+from crosswalk.core.dates import as_date_time
 from crosswalk.core.findings import Finding, finding
 from crosswalk.core.settings import Options
 from crosswalk.signatures.certificates import facts, issuer, subject, valid_at
@@ -53,7 +53,7 @@ def _about(signer: Certificate, code: str, **details: object) -> Finding:
 
 def _time(text: str) -> datetime | None:
     try:
-        time = datetime.fromisoformat(re.sub(r"^(\d{8})(\d{6})", r"\1T\2", text))
+        time = datetime.fromisoformat(as_date_time(text) or "")
     except ValueError:
         return None
     return time if time.tzinfo else time.replace(tzinfo=_KOREA)

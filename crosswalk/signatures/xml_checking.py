@@ -52,8 +52,9 @@ class Verified:
 
 
 def signatures_in(root: Element) -> list[Element]:
-    """The root itself, or the signatures that it gathers."""
-    return [root] if root.tag == DS + "Signature" else root.findall(DS + "Signature")
+    """The root itself, or the signatures that it gathers. A countersignature is none of them."""
+    found = root.iter(DS + "Signature")
+    return [one for one in found if next(one.iterancestors(DS + "Signature"), None) is None]
 
 
 def method_of(signature: Element) -> str:
@@ -129,11 +130,11 @@ def _part(signature: Element, uri: str, steps: list[Element]) -> bytes:
 
 def _without(signature: Element) -> etree._ElementTree | None:
     """A copy of the document in which the signature is not, but the text after it is."""
-    if (wrapper := signature.getparent()) is None:
+    if signature.getparent() is None:
         return None
-    document = copy.deepcopy(signature.getroottree())
+    document = copy.deepcopy(tree := signature.getroottree())
     marker = "out-" + os.urandom(16).hex()
-    document.getroot()[wrapper.index(signature)].tag = marker
+    signatures_in(document.getroot())[signatures_in(tree.getroot()).index(signature)].tag = marker
     etree.strip_elements(document, marker, with_tail=False)
     return document
 

@@ -159,7 +159,9 @@ def test_the_rule_holds_for_real_vers_objects(name, shared, tmp_path):
         context = Context(Found("neo2", path, name), Options())
         with ExitStack() as closing:
             source = Source(path, closing, "DocumentData")
-            check_blocks(source, etree.fromstring(source.skeleton), context)
+            check_blocks(
+                source, etree.fromstring(source.skeleton).find(".//{*}ObjectContent"), context
+            )
         return [
             (one.code, one.details.get("method"))
             for one in context.findings
@@ -487,3 +489,24 @@ def test_the_rule_that_last_matched_is_tried_first(tmp_path, monkeypatch):
         assert len(verified(saved(tmp_path, data))) == 2
         counts.append(passes.count(len(signed_object(data))))
     assert counts[1:] == [1, 2, 1, 2]
+
+
+@pytest.mark.parametrize("around", ["{}", "<Earlier>{}</Earlier>"])
+def test_a_signature_counts_only_for_the_record_that_is_read(around, tmp_path):
+    text = signed(RECORD.encode()).decode()
+    genuine = signed_object(text.encode()).decode()
+    other = around.format(genuine.replace("보수 계획</MainTitle>", "철거 계획</MainTitle>"))
+    package = converted(
+        saved(tmp_path, text.replace(genuine, other + genuine)), "neo3", tmp_path / "o"
+    )
+    assert metadata(package).findtext(".//MainTitle").endswith("철거 계획")
+    assert codes(validate_one(package)) == {"signature-unverified"}
+
+
+@pytest.mark.parametrize(("title", "outcome"), [("보수", "검증됨"), ("철거", "검증할 수 없음")])
+def test_blocks_in_a_place_of_their_own_are_checked_too(title, outcome, tmp_path):
+    text = signed(RECORD.encode()).decode().replace("보수 계획</Main", f"{title} 계획</Main")
+    text = re.sub("(?s)<SignatureBlock.*</LockSignatureBlock>", r"<Blocks>\g<0></Blocks>", text)
+    package = converted(saved(tmp_path, text), "neo3", tmp_path / "out")
+    event = metadata(package).findall(".//PreservationActionDescription")[-1].text
+    assert f"검사: 인증정보 Revision:1-Signature:1 {outcome}" in event

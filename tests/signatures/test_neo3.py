@@ -334,6 +334,9 @@ def step(name):
 
 ENVELOPED = step("http://www.w3.org/2000/09/xmldsig#enveloped-signature")
 C14N_11 = "http://www.w3.org/2006/12/xml-c14n11"
+KEEPING_DEFAULT = step(EXCLUSIVE).replace(
+    "/>", f'><InclusiveNamespaces xmlns="{EXCLUSIVE}" PrefixList="#default x"/></Transform>'
+)
 
 
 @needs_xmlsec
@@ -349,19 +352,21 @@ C14N_11 = "http://www.w3.org/2006/12/xml-c14n11"
         ("#note", step(EXCLUSIVE + "WithComments"), False, EXCLUSIVE),
         ("#xpointer(id('note'))", step(EXCLUSIVE + "WithComments"), True, C14N),
         ("#all", ENVELOPED, False, C14N),
+        ("#note", KEEPING_DEFAULT, False, EXCLUSIVE),
     ],
 )
 def test_references_into_the_document_fare_as_in_xmlsec(uri, steps, comments_count, c14n, tmp_path):
     digest = '<DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><DigestValue/>'
     path = tmp_path / "Signature.xml"
     path.write_text(
-        '<?before it?><all Id="all" xmlns:x="urn:x" xml:lang="ko" xml:base="a/" xml:id="top">\n'
+        '<?before it?><all Id="all" xmlns="urn:all" xmlns:x="urn:x" xml:lang="ko" '
+        'xml:base="../a/" xml:id="top">\n'
         '<n:note xmlns:n="urn:n" Id="note" xml:base="b/"><a>text<!--remark--></a></n:note>\n'
-        '<Signature xmlns="http://www.w3.org/2000/09/xmldsig#" xml:space="preserve">'
+        '<group><Signature xmlns="http://www.w3.org/2000/09/xmldsig#" xml:space="preserve">'
         f'<SignedInfo><!--signed--><CanonicalizationMethod Algorithm="{c14n}"/>'
         '<SignatureMethod Algorithm="http://www.w3.org/2001/04/xmldsig-more#rsa-sha256"/>'
         f'<Reference URI="{uri}">{steps and f"<Transforms>{steps}</Transforms>"}{digest}'
-        "</Reference></SignedInfo><SignatureValue/></Signature> after it </all>",
+        "</Reference></SignedInfo><SignatureValue/></Signature> after it </group></all>",
         encoding="ascii",
     )
     key = ME.options(tmp_path)["sign_key"]

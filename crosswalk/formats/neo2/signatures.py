@@ -21,19 +21,20 @@ def check(item: Neo2Item, context: Context) -> None:
 
 def _checked(item: Neo2Item, context: Context) -> list[str]:
     """The remarks for the migration event."""
-    root = item.root
-    outer, blocks = root.findall(BLOCKS[0]), []
-    if next(root.iter(*BLOCKS), None) is not None:
+    blocks = []
+    if next(item.root.iter(*BLOCKS), None) is not None:
         from crosswalk.formats.neo2.verifying import check_blocks
 
-        blocks = check_blocks(item.source, root, context)
+        blocks = check_blocks(item.source, item.metadata, context)
     remarks = [remark for one in blocks for remark in one.remarks]
-    if not outer:
+    outer = {one.outer for one in blocks}
+    if "SignatureBlock" not in outer:
         context.note("unsigned" if context.validating else "signature-absent")
         remarks.insert(0, outcomes.UNSIGNED)
-    elif root.find(BLOCKS[1]) is None:
+    elif "LockSignatureBlock" not in outer:
         context.note("signature-lock-missing")
         remarks.append(outcomes.UNLOCKED)
-    if context.options.trust and not any(one.verified and one.block in outer for one in blocks):
+    verified = (one.outer for one in blocks if one.verified)
+    if context.options.trust and "SignatureBlock" not in verified:
         context.note("signature-required")
     return remarks

@@ -21,26 +21,32 @@ _last_matched: Key = (VERS, None)
 
 @dataclass(frozen=True)
 class Outcome:
-    block: Element
+    outer: str
+    """The block's element name. Empty for one of an earlier revision."""
     remarks: list[str]
     """For the migration event."""
     verified: bool
 
 
-def check_blocks(source: Source, root: Element, context: Context) -> list[Outcome]:
+def check_blocks(source: Source, read: Element, context: Context) -> list[Outcome]:
+    """Newest first. The outer blocks must cover the element that the record was `read` from."""
+    *_, whole = read.iterancestors("{*}SignedObject")
+    root = read.getroottree().getroot()
     signed = SignedBytes(source, root)
-    blocks = [*root.iterchildren(*BLOCKS)]
-    for original in root.iter("{*}OriginalNEO"):
-        blocks += original.iterchildren(*BLOCKS)
-    return [_Block(block, signed, context).check() for block in blocks]
+    blocks = [_Block(block, whole, signed, context) for block in root.iter(*BLOCKS)]
+    return [block.check() for block in sorted(blocks, key=lambda block: block.depth)]
 
 
 class _Block:
-    def __init__(self, block: Element, signed: SignedBytes, context: Context) -> None:
+    def __init__(
+        self, block: Element, whole: Element, signed: SignedBytes, context: Context
+    ) -> None:
         self._block, self._signed, self._context = block, signed, context
         self._locks = local_name(block) == "LockSignatureBlock"
         name = _id(block) or _attribute(block, "signsSignatureBlock")
-        inner = block.getparent() is not block.getroottree().getroot()
+        self.depth = len([*block.iterancestors("{*}SignedObject")])
+        inner = self.depth > 0
+        self._covered = block.find("../{*}SignedObject") if inner else whole
         self._label = f"{local_name(block)} {name or '(OriginalNEO)' * inner}".rstrip()
         own = certificates.parse(_text(block, "{*}CertificateBlock/{*}Certificate").encode())
         self._signer = own[0] if own else None
@@ -54,7 +60,8 @@ class _Block:
         stamps, self._remarks = self._remarks, []
         if (method := self._method()) and self._signer:
             self._judge(self._signer, method, stated)
-        return Outcome(self._block, self._remarks + stamps, bool(method))
+        outer = "" if self.depth else local_name(self._block)
+        return Outcome(outer, self._remarks + stamps, bool(method))
 
     def _method(self) -> str | None:
         """The rule and the algorithm by which the block verifies."""
@@ -78,8 +85,8 @@ class _Block:
         return None
 
     def _object(self) -> Iterator[Reading]:
-        if (element := self._block.find("../{*}SignedObject")) is not None:
-            yield from self._signed.of_object(element, _last_matched)
+        if self._covered is not None:
+            yield from self._signed.of_object(self._covered, _last_matched)
 
     def _locked_values(self) -> Iterator[Reading]:
         others = self._block.findall("../{*}SignatureBlock") if self._locks else []
