@@ -24,8 +24,10 @@ def look_at(file: BinaryIO, head: bytes) -> Look:
             office = office or _BY_FOLDER.get(member.name.partition("/")[0], "")
             if member.fault:
                 locked = locked or member.fault.code == "member-encrypted"
-            elif member.name in ("mimetype", _TYPES, _MANIFEST, _CONTENT):
-                parts[member.name] = next(iter(member.chunks), b"")
+                continue
+            for chunk in member.chunks:  # to the end, where its checksum is compared
+                if member.name in ("mimetype", _TYPES, _MANIFEST, _CONTENT):
+                    parts.setdefault(member.name, chunk)
     except Problem as problem:
         fault, kind = _FAULTS.get(problem.finding.code, DAMAGED), _by_type(head[:128])
         return Look(kind, (fault,), () if kind else (*_BY_FOLDER.values(), *_BY_TYPE.values()))

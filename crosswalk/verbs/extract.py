@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 from crosswalk.batch.discovery import Search
 from crosswalk.batch.verb import Verb
 from crosswalk.batch.work import attempt
-from crosswalk.core.findings import finding
+from crosswalk.core.findings import Finding, finding
 from crosswalk.core.item import Context, Found
 from crosswalk.core.results import Halt
 from crosswalk.core.settings import Options
@@ -19,7 +20,7 @@ from crosswalk.io.pages import render
 from crosswalk.verbs.show.digest import digest_of, hub_form, outline_of, titles_of
 from crosswalk.verbs.show.tree import branches
 from crosswalk.verbs.show.view import View
-from crosswalk.verbs.stages import form_of, read, stop_on_error, verify
+from crosswalk.verbs.stages import check, form_of, read, stop_on_error, verify
 
 PAGE = "crosswalk-record.html"
 
@@ -27,6 +28,13 @@ PAGE = "crosswalk-record.html"
 class Extracting(Context):
     links: dict[str, str]
     """The name that each file was given, by its path in a package."""
+
+    def judged(self) -> list[Finding]:
+        """A conversion seals edited metadata anew, and says so. A page would only repeat it."""
+        return self.options.judge(
+            replace(one, level="error") if one.code == "metadata-changed" else one
+            for one in super().judged()
+        )
 
 
 def read_record(context: Extracting) -> None:
@@ -41,7 +49,9 @@ def write_files(context: Extracting) -> None:
     names.claim("", PAGE)
     titles = titles_of(context.item) if context.item.format == HUB else {}
     for payload in context.item.payloads.values():
-        if payload.content and payload.path not in context.links:
+        if not payload.content:
+            payload.sha512()
+        elif payload.path not in context.links:
             folder = "earlier" if payload.path.startswith("earlier/") else ""
             name = names.claim(folder, _own_name(payload.path, titles.get(payload.path, "")))
             context.links[payload.path] = name
@@ -67,7 +77,7 @@ def write_page(context: Extracting) -> None:
 
 class Extract(Verb[Extracting]):
     name = "extract"
-    stages = (read_record, verify, write_files, stop_on_error, write_page)
+    stages = (read_record, check, verify, write_files, stop_on_error, write_page)
     context = Extracting
 
     def find(self, search: Search, options: Options) -> Iterator[Found]:

@@ -1,4 +1,5 @@
 import csv
+import hashlib
 import re
 import shutil
 from pathlib import Path
@@ -10,7 +11,7 @@ import crosswalk
 from crosswalk import UsageError
 from crosswalk.io.names import readable
 from tests.signatures.pki import identity
-from tests.support import FIXTURES, entries, write_zip
+from tests.support import FIXTURES, codes, edit_package, entries, only, write_zip
 from tests.support.documents import hwp
 from tests.support.neo2 import RECORD, changed, encoding, saved, with_encodings
 
@@ -209,6 +210,84 @@ def test_each_neo2_source_has_one_package_that_rebuilds_it(top, spoil, expected)
     assert "is not proved" in page(top, "checks")
 
 
+def resealed(package, old, new):
+    """Edit the metadata, and put its new digest in the manifest."""
+    digests = [hashlib.sha512(entries(package)["Metadata.xml"]).hexdigest()]
+    digests += [
+        hashlib.sha512(entries(edit_package(package, old, new))["Metadata.xml"]).hexdigest()
+    ]
+    edit_package(package, *digests, name="PackagingInformation.xml")
+
+
+@pytest.mark.parametrize(
+    ("pattern", "identifier"),
+    [("neo2/record.neo3", "(?<=<RecordID>)[^<]+"), ("cards/*DOC02*", "(?<=<SystemIDValue>)[^<]+")],
+)
+def test_a_package_must_describe_the_record_that_it_holds(top, pattern, identifier):
+    (package,) = (top / "out").glob(pattern)
+    resealed(package, "(?<=<MainTitle>)[^<]+", "다른 기록")
+    summary, found = audit(top)
+    assert (summary.ok, found) == (True, {(short(package), "description-differs")})
+    resealed(package, identifier, "OTHER")
+    summary, found = audit(top)
+    assert (short(package), "package-differs") in found
+    assert not summary.ok
+    assert "Of 12 sources, 11 are" in summary.remarks[0]
+
+
+def test_a_source_among_the_packages_is_not_migrated(top):
+    (top / "in/neo2/record.neo").rename(top / "out/neo2/record.neo")
+    (top / "out/neo2/record.neo3").unlink()
+    summary, found = audit(top)
+    assert (summary.ok, found) == (False, {("record.neo", "source-unknown")})
+
+
+def test_two_empty_folders_prove_nothing(tmp_path):
+    for name in ("in", "out"):
+        (tmp_path / name).mkdir()
+    summary, found = audit(tmp_path)
+    assert not summary.ok
+    assert ("in", "sources-empty") in found
+
+
+@pytest.mark.parametrize("data", [b"", bytes(999), b"\x9b DRMONE", b"<DOCUMENT SAFER V2>"])
+@pytest.mark.parametrize("name", ["2019.ZIP", "2019.tar.gz", "2019.vol2.egg"])
+def test_sources_in_an_archive_past_recognition_have_not_arrived(top, name, data):
+    saved(top / "in/neo2", data, name)
+    summary, found = audit(top, "out/neo2", ["in/neo2"])
+    assert (summary.ok, found) == (False, {(name, "archive-unrecognised")})
+    assert "is not proved" in page(top, "checks")
+
+
+def test_the_statement_says_what_no_package_holds_and_what_was_not_checked(top):
+    saved(top / "in/cards/DOC02", b"left behind", "빠진 붙임.hwp")
+    summary, found = audit(top)
+    assert found == {("DOC02.xml", "file-stray")}
+    assert "those are in no package" in summary.remarks[0]
+    assert "패키지에 담기지 않은 파일" in page(top, "statement")
+    assert "unsigned 12 not checked" in page(top, "checks")
+
+
+def test_an_attachment_folder_that_cannot_be_listed_is_said_to_be_that(top, monkeypatch):
+    def listed(folder, usual=Path.iterdir):
+        if folder.name == "DOC02":
+            raise PermissionError(13, "Permission denied", str(folder))
+        return usual(folder)
+
+    monkeypatch.setattr(Path, "iterdir", listed)
+    for given in (top / "in/cards", card(top, "DOC02")):
+        (result,) = (one for one in crosswalk.validate(given, jobs=1) if one.status == "failed")
+        assert "io-failed" in codes(result)
+
+
+def test_a_changed_start_file_changes_its_cards(top):
+    audit(top, "in/cards", [], to="then")
+    with next((top / "in/cards").glob("*_start_*")).open("ab") as start:
+        start.write(b"\n")
+    earlier = top / "then" / "crosswalk-inventory.csv"
+    assert ("DOC02.xml", "item-changed") in audit(top, "in/cards", [], earlier=earlier)[1]
+
+
 def test_sources_may_be_zipped_or_lie_among_the_packages(top):
     shutil.make_archive(top / "sources", "zip", top / "in")
     assert audit(top, sources=["sources.zip"])[1] == set()
@@ -396,6 +475,26 @@ def test_extract_writes_nothing_of_a_record_with_a_wrong_digest(top):
     (result,) = crosswalk.extract(flip_a_payload(top), top / "files", jobs=1)
     assert (result.status, result.findings[0].code) == ("failed", "digest-mismatch")
     assert extracted(top / "files") == {}
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [("Metadata.xml", "metadata-changed"), ("source/skeleton.xml", "digest-mismatch")],
+)
+def test_extract_checks_the_digests_of_files_that_it_does_not_write(top, name, code):
+    package = edit_package(top / "out/neo2/record.neo3", "보수 계획", "철거 계획", name)
+    assert codes(only(crosswalk.extract(package, top / "files", jobs=1)), "error") == {code}
+    assert extracted(top / "files") == {}
+    assert crosswalk.extract(package, top / "files", allow=[code], jobs=1).ok
+
+
+@pytest.mark.parametrize(
+    ("instead", "code"), [("", "element-missing"), (r"<Data>\1</Data>", "payload-element-unknown")]
+)
+def test_extract_tells_of_a_file_that_it_does_not_find(tmp_path, instead, code):
+    whole = with_encodings(encoding("a.hwp", hwp()))
+    record = saved(tmp_path, changed("<ComponentData>(.*)</ComponentData>", instead, whole))
+    assert code in codes(only(crosswalk.extract(record, tmp_path / "out", jobs=1)))
 
 
 @pytest.mark.parametrize("side", ["in", "out"])

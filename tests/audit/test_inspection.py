@@ -43,6 +43,7 @@ CASES = [
     ("a.pdf", pdf(b"2 0 obj (/Encrypt 3 0 R) endobj") + bytes(9000), []),
     ("a.txt", b"the file begins with %PDF-1.4", []),
     ("a.zip", packed({"word/a.txt": "a"}), []),
+    ("a.docx", docx().replace(b"<document/>", bytes(11)), ["damaged"]),
     ("a.hwp", hwp(3), ["encrypted"]),
     ("a.hwp", hwp(0x101), ["encrypted"]),
     ("a.hwp", hwp3(password=1), ["encrypted"]),

@@ -14,6 +14,8 @@ from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
+from crosswalk.core.causes import cause_of
+from crosswalk.core.findings import Finding
 from crosswalk.core.item import Context, FilePayload, Item
 from crosswalk.formats.cards.filenames import key
 from crosswalk.io.names import readable, real_path, safe_name
@@ -47,11 +49,13 @@ def _field(attachment: Element, name: str) -> str:
     return attachment.findtext(name) or attachment.findtext(name + "_sub") or ""
 
 
-def files_in(folder: Path) -> tuple[Path, ...]:
-    """What an attachment folder holds. One that cannot be listed holds nothing."""
+def files_in(folder: Path, faults: list[Finding]) -> tuple[Path, ...]:
+    """What an attachment folder holds. One that is there and cannot be listed is a fault."""
     try:
         return tuple(sorted(folder.iterdir()))
-    except OSError:
+    except OSError as error:
+        if os.path.isdir(folder):  # noqa: PTH112 (this one never raises)
+            faults.append(cause_of(error))
         return ()
 
 

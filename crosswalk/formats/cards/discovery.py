@@ -101,7 +101,7 @@ def _card(transfer: Transfer, card: Entry, under: str, checked: Checked) -> Foun
         members=members,
         transfer=transfer.facts,
         start=transfer.kept_start,
-        files=files_in(attached) if attached else (),
+        files=files_in(attached, checked.findings) if attached else (),
         notices=tuple(checked.notices),
     )
     folder_id = card.id if card.role == FOLDER else card.facts.get("folder_id", "")
@@ -147,12 +147,12 @@ def find_in_card(path: Path, name: str) -> Iterator[Found]:
         yield FoundCard(f"cards:{DOCUMENT}", path, name, joined=Joined())
         return
     named = filenames.parse(readable(path.name))
-    files = files_in(path.parent / on_disk(safe_name(spelling.card_id(root))))
+    faults: list[Finding] = []
+    files = files_in(path.parent / on_disk(safe_name(spelling.card_id(root))), faults)
     transfer = {"orgcode": named.department, "stamp": named.stamp} if named else {}
     joined = Joined(transfer=transfer, files=files)
     kind = spelling.role_of(root)
-    found = FoundCard(
-        f"cards:{kind if kind in KINDS else DOCUMENT}", path, name, joined=joined, also=files
-    )
+    form = f"cards:{kind if kind in KINDS else DOCUMENT}"
+    found = FoundCard(form, path, name, joined=joined, also=files, findings=tuple(faults))
     yield found
     yield from _parts(found, len(parts_of(root)))

@@ -25,6 +25,7 @@ _UNREADABLE = {
 }
 _ANY_UNREADABLE = re.compile(b"|".join(b"(%s)" % one for one in _UNREADABLE.values()))
 _VOLUME = re.compile(r"\.(?:[az]\d\d|(?:zip|7z|tar|t?gz|rar)\.(?:\d{3}|a[a-z]))\Z", re.I)
+_SUFFIXES = (".zip", ".zipx", ".tar", ".tgz", ".gz", ".egg", ".alz", ".7z", ".rar")
 _OF_A_DOCUMENT = ("mimetype", "[Content_Types].xml", "Contents/content.hpf")
 _OF_A_PACKAGE = "PackagingInformation.xml"
 _DOCUMENT_SUFFIX = re.compile(r"\.(?:hw[pt]x|(?:do[ct]|xl[st]|p[op]t|pps)[xm]|od[tspg]|epub)", re.I)
@@ -43,7 +44,7 @@ def kind_of(path: Path, head: bytes) -> Kind | None:
         return None
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06", b"PK00PK", zips.SPLIT)):
         return _zip(path, head)
-    if head.lstrip().startswith(b"<"):
+    if head.lstrip().startswith(b"<") and suffix not in _SUFFIXES:
         return None
     if _VOLUME.search(path.name):
         raise Problem(finding("archive-split"))
@@ -52,7 +53,13 @@ def kind_of(path: Path, head: bytes) -> Kind | None:
     if b"\0" in head[:512] and _begins_tar(head):
         return "tar"
     if suffix == ".zip" or (suffix == ".exe" and head.startswith(b"MZ")):
-        return _zip_with_another_start(path)
+        try:  # the last volume of a split ZIP, or one that unpacks itself
+            return _zip(path, b"")
+        except Problem as problem:
+            if problem.finding.code == "archive-split":
+                raise
+    if suffix in _SUFFIXES and b"<?xml" not in head.replace(b"\0", b""):
+        raise Problem(finding("archive-unrecognised"))
     return None
 
 
@@ -76,16 +83,6 @@ def _zip(path: Path, head: bytes) -> Kind | None:
             raise Problem(finding("archive-split")) from None
         raise
     return None if wrapped and len(tops) == 1 else "zip"
-
-
-def _zip_with_another_start(path: Path) -> Kind | None:
-    """The last volume of a split ZIP, or one that unpacks itself."""
-    try:
-        return _zip(path, b"")
-    except Problem as problem:
-        if problem.finding.code == "archive-split":
-            raise
-        return None
 
 
 def _holds_tar(path: Path) -> bool:

@@ -16,7 +16,7 @@ from crosswalk.core.item import Found
 from crosswalk.core.settings import Options
 from crosswalk.core.texts import text
 from crosswalk.formats import HUB
-from crosswalk.io.names import real_path
+from crosswalk.io.names import readable, real_path
 from crosswalk.report import Page
 from crosswalk.verbs.audit import fixity, inventory, looking, proof, relations
 from crosswalk.verbs.audit.entry import Entry, entry_of, fill_index
@@ -69,12 +69,14 @@ class Audit(Verb[Auditing]):
         fill_index(index, run.results)
         run.revise(
             chain(
-                proof.prove(index) if options.sources else (),
+                proof.prove(index, readable(str(options.sources[0]))) if options.sources else (),
                 relations.relate(index),
                 fixity.compare(index, options.earlier) if options.earlier else (),
             )
         )
         run.write_shared(functools.partial(inventory.write_inventory, _rows(run, statement)))
+        if options.sources:
+            run.remarks.append(statement.on_migration(functools.partial(text, options.lang)))
         korean = functools.partial(text, "ko")
         values = {"statement": statement, "korean": korean, "ended": datetime.now()}
         values["inputs"] = run.inputs

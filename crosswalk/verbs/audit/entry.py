@@ -32,7 +32,8 @@ class Entry:
     """Each signature's kind of block, its signer, and whether it verifies."""
     origin: str = ""
     """The `Origin` that it is or holds, as JSON."""
-    is_package: bool = False
+    first_title: str = ""
+    """A source's title, or that which a package had before any amendment."""
 
     def dumps(self) -> str:
         return json.dumps(vars(self))
@@ -54,7 +55,7 @@ def fill_index(index: Index, results: Iterable[Result]) -> None:
     )
     index.execute("CREATE TABLE members (path, identifier)")
     index.execute("CREATE TABLE signers (path, block, signer, verifies)")
-    index.execute("CREATE TABLE origins (path PRIMARY KEY, is_source, identifier, origin)")
+    index.execute("CREATE TABLE origins (path PRIMARY KEY, is_source, identifier, origin, title)")
     for result in results:
         if entry := entry_of(result):
             _add(index, result.source, entry)
@@ -64,9 +65,8 @@ def _add(index: Index, path: str, entry: Entry) -> None:
     identifier = entry.facts.get("identifier", "")
     signers = ((path, *one) for one in entry.signers)
     index.executemany("INSERT INTO signers VALUES (?, ?, ?, ?)", signers)
-    if entry.is_source or entry.is_package:
-        row = path, entry.is_source, identifier, entry.origin
-        index.execute("INSERT OR IGNORE INTO origins VALUES (?, ?, ?, ?)", row)
+    row = path, entry.is_source, identifier, entry.origin, entry.first_title
+    index.execute("INSERT OR IGNORE INTO origins VALUES (?, ?, ?, ?, ?)", row)
     if not entry.is_source:
         held = (
             path,

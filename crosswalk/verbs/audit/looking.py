@@ -38,7 +38,6 @@ def read(context: Auditing) -> None:
     found, entry = context.found, context.entry
     if not (entry.is_source or found.part):
         entry.digests = "sha256:" + _sha256(found.path)
-    entry.is_package = not entry.is_source and found.format == HUB
     stages.read(context)
     if found.part:  # one file may hold a million
         entry.digests = "values:" + digest_of_all(context.item.root.itertext())
@@ -53,7 +52,7 @@ def take_source(context: Auditing) -> None:
     if (origin := form.origin(item, context)) is None:
         form.annotate(item)  # halts for what is no record
         raise Problem(finding("source-unprovable", format=item.format))
-    context.entry.origin = json.dumps(origin)
+    context.entry.origin, context.entry.first_title = json.dumps(origin), form.label(item)[1]
     if context.options.check_signatures:
         form.check_signatures(item, context)
     context.end()
@@ -85,13 +84,15 @@ def inspect(context: Auditing) -> None:
         for identity, one in zip(identities, files, strict=True)
     ]
     context.content = sorted({digests[one] for one in files})
-    if context.found.also and files:
-        context.entry.digests += " attachments:" + digest_of_all(digests[one] for one in files)
+    if context.found.also:
+        context.entry.digests += " files:" + digest_of_all(digests.values())
 
 
 def rebuild(context: Auditing) -> None:
-    if context.entry.is_package and context.options.sources:
-        unamended = [*stages.form_of(context).revisions(context.item, context), context.item][0]
+    if context.item.format == HUB and context.options.sources:
+        hub = stages.form_of(context)
+        unamended = [*hub.revisions(context.item, context), context.item][0]
+        context.entry.first_title = hub.label(unamended)[1]
         origins = (form.origin_in(unamended) for form in built_in().values())
         if origin := next(filter(None, origins), None):
             context.entry.origin = json.dumps(origin)

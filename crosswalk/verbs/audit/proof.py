@@ -8,18 +8,22 @@ from collections.abc import Iterator
 from crosswalk.core.index import Index
 from crosswalk.core.results import Result
 from crosswalk.formats.base import Origin
+from crosswalk.io.names import composed
 from crosswalk.verbs.audit.entry import digest_of_all, verdict
 
 _FRAME = "source/"
 """Files that tell of a record's transfer. A card that is given by itself has none."""
 
 
-def prove(index: Index) -> Iterator[Result]:
+def prove(index: Index, sources: str) -> Iterator[Result]:
     """Leaves the table `pairs`, in which a source and its package have the same `link`."""
     _fill(index)
     _link_by_values(index)
     yield from _repeated(index)
+    yield from _misdescribed(index)
     yield from _changed(index)
+    if not index.execute("SELECT 1 FROM origins").fetchone():
+        yield verdict(sources, "sources-empty")
     for path, is_source, origin in index.execute(
         "SELECT path, is_source, origin FROM pairs WHERE NOT paired AND other IS NULL"
     ):
@@ -45,9 +49,10 @@ def _origin(text: str) -> Origin:
 
 def _fill(index: Index) -> None:
     index.execute(
-        "CREATE TABLE pairs (path PRIMARY KEY, is_source, key, frame, origin, link, paired, other)"
+        "CREATE TABLE pairs"
+        " (path PRIMARY KEY, is_source, key, frame, origin, link, title, paired, other)"
     )
-    for path, is_source, key, text in index.execute("SELECT * FROM origins"):
+    for path, is_source, key, text, title in index.execute("SELECT * FROM origins"):
         link = frame = None
         if text:
             origin = _origin(text)
@@ -55,8 +60,8 @@ def _fill(index: Index) -> None:
             link = digest_of_all([origin.digest or (key, origin.values), origin.files])
         elif is_source:
             continue  # it could not be read, which its own result says
-        row = path, is_source, key, frame, text, link
-        index.execute("INSERT INTO pairs VALUES (?, ?, ?, ?, ?, ?, 0, NULL)", row)
+        row = path, is_source, key, frame, text, link, title
+        index.execute("INSERT INTO pairs VALUES (?, ?, ?, ?, ?, ?, ?, 0, NULL)", row)
     index.execute("CREATE INDEX pairs_by_link ON pairs (link, is_source)")
     _mark_paired(index)
     index.execute("CREATE INDEX pairs_by_key ON pairs (key, is_source, frame)")
@@ -116,6 +121,26 @@ def _repeated(index: Index) -> Iterator[Result]:
         WHERE twin IS NOT NULL"""
     ):
         yield verdict(path, "source-twice" if is_source else "package-twice", other=twin)
+
+
+def _misdescribed(index: Index) -> Iterator[Result]:
+    """A package may hold one record and describe another.
+
+    Only both clues together make an error, since one's own table may give a new identifier.
+    """
+    for package, source, key, its_key, title, its_title in index.execute(
+        """SELECT a.path, b.path, a.key, b.key, a.title, b.title FROM pairs a JOIN pairs b
+        ON b.rowid = (SELECT rowid FROM pairs WHERE link = a.link AND is_source = 1)
+        WHERE NOT a.is_source AND (a.key <> b.key OR a.title <> b.title)"""
+    ):
+        clues = {"ID": (its_key, key), "MainTitle": (its_title, title)}
+        if lost := [name for name, (its, own) in clues.items() if _bare(its) not in _bare(own)]:
+            code = "package-differs" if len(lost) == len(clues) else "description-differs"
+            yield verdict(package, code, source=source, what=", ".join(lost))
+
+
+def _bare(text: str) -> str:
+    return "".join(composed(text).split())
 
 
 def _changed(index: Index) -> Iterator[Result]:

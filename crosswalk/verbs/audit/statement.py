@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from crosswalk.core.findings import Finding, catalogue
@@ -13,7 +14,8 @@ CHECKS = {
     "proof": (
         *("package-missing", "package-twice", "package-differs", "package-unproved"),
         *("source-missing", "source-twice", "source-differs", "source-unknown"),
-        *("source-unprovable", "restore-", "attachment-missing"),
+        *("source-unprovable", "sources-empty", "restore-", "attachment-missing"),
+        "description-differs",
     ),
     "fixity": ("item-",),
     "identifiers": ("identifier-", "record-twice"),
@@ -79,6 +81,12 @@ class Statement:
         items = counts["folders"] + counts["records"]
         return 0 < counts["proved"] == counts["sources"] == items and not counts["doubted"]
 
+    def on_migration(self, say: Callable[..., str]) -> str:
+        """The sentence that someone signs. It also says what would be lost with the sources."""
+        counts, key = self.counts, "audit.proved" if self.proved else "audit.unproved"
+        said = say(key, count=counts["proved"], sources=counts["sources"])
+        return f"{said} {say('audit.strays')}" if counts["strays"] else said
+
     def add(self, result: Result, entry: Entry | None, *, has_source: bool) -> None:
         levels: dict[str, str] = {}
         for one in result.findings:
@@ -93,6 +101,7 @@ class Statement:
         self.counts["warned"] += result.status != "failed" and bool(levels)
         if entry and entry.is_source:
             self.counts.update(sources=1, doubted=_casts_doubt(result, "proof"))
+            self.counts["strays"] += any(one.code == "file-stray" for one in result.findings)
         elif entry:
             self.counts["proved"] += has_source and not _casts_doubt(result, "proof", "integrity")
             self._add_item(entry)
