@@ -65,10 +65,11 @@
     <xsl:sequence select="cw:date-time($value)"/>
   </xsl:function>
 
-  <!-- 1997 and 1997년 give 1997-01-01T00:00:00, and 1809-04 gives 1809-04-01T00:00:00. -->
+  <!-- 1997 and 1997년 give 1997-01-01T00:00:00, and 1809-04 gives 1809-04-01T00:00:00.
+       So does the description that keeps such a date, 생산시기: 1997. -->
   <xsl:function name="cw:period-start" as="xs:string?">
     <xsl:param name="value" as="item()?"/>
-    <xsl:analyze-string select="string($value)" regex="^([0-9]{{4}})(?: ?[-.년] ?([0-9][0-9]?) ?월?)? ?[.년]?$">
+    <xsl:analyze-string select="string($value)" regex="^(?:생산시기: )?([0-9]{{4}})(?: ?[-.년] ?([0-9][0-9]?) ?월?)? ?[.년]?$">
       <xsl:matching-substring>
         <xsl:sequence select="cw:date-time(regex-group(1) || '-' || (regex-group(2)[.], '1')[1] || '-1')"/>
       </xsl:matching-substring>

@@ -22,7 +22,9 @@ KINDS = {
 REGISTRATION = frozenset({"resident", "foreigner"})
 
 MAY_HOLD_REGISTRATION = re.compile(r"\d\d(?:[\W_ㅡー]{0,5}\d){11}")
-MAY_HOLD_ANY = re.compile(r"[@＠]|\d(?:\d{6}|(?:[\W_ㅡー]{0,5}\d){9}|\d\d[A-Za-zＡ-Ｚａ-ｚ]\d{4})")
+MAY_HOLD_ANY = re.compile(
+    r"[@＠]|at[])]|\d(?:\d{6}|\d{3}\W\d{4}|(?:[\W_ㅡー]{0,5}\d){9}|\d\d[A-Za-zＡ-Ｚａ-ｚ]\d{4})"
+)
 """Cheap tests, which most texts fail."""
 
 _PLAIN = {
@@ -39,12 +41,12 @@ _GAP = r"(?: {0,2}[-.] {0,2}| {1,2})"
 _ALONE = r"(?<![0-9A-Za-z])(?<![0-9A-Za-z][-.]){}(?![-.]?[0-9]|[A-Za-z])"
 _REGIONS = "서울|부산|경기|강원|충북|충남|전북|전남|경북|경남|제주|대구|인천|광주|대전|울산"
 _BANKS = (
-    "계좌|예금|입금|송금|통장|은행|뱅크|금고|농협|수협|신협|우체국|증권|새마을|account|bank"
+    "계좌|예금|입금|송금|통장|은행(?!나무)|뱅크|금고|농협|수협|신협|우체국|증권|새마을|account|bank"
     r"|(?:국민|신한|우리|하나|기업|외환|씨티|카카오|토스|kb|nh|ibk)(?=\W*$)"
 )
 _ACCOUNT_SHAPES = {"3-3-6", "6-2-6", "4-3-6", "3-4-4-2", "3-6-2-3", "3-6-5", "4-2-7", "3-2-6"}
 _PUBLIC_MAIL = re.compile(
-    r"[@.](?:korea\.kr|(?:go|or|re|ac|mil|es|ms|hs|sc|kg)\.kr|(?:gov|edu|mil|int)"
+    r"[@.\]) ](?:korea\.kr|(?:go|or|re|ac|mil|es|ms|hs|sc|kg)\.kr|(?:gov|edu|mil|int)"
     r"|(?:gov|edu|ac|go)\.[a-z]{2})$",
     re.IGNORECASE,
 )
@@ -93,6 +95,8 @@ def _registration(one: _Candidate) -> str | None:
     born = ("20" if digits[6] in "3478" else "19") + digits[:6]
     if labelled and not one.is_something_else():
         return kind
+    if re.search(r"\d{3} \d{4}$", one.text) and not re.match(r"\d{6} *-", one.text):
+        return None
     if digits[6] in "09" or not dates.is_date(born) or one.is_something_else():
         return None
     if re.fullmatch(r"[0-9]{6} *- *[0-9]{7}", one.text):
@@ -105,6 +109,8 @@ def _registration(one: _Candidate) -> str | None:
 
 
 def _mobile(one: _Candidate) -> str | None:
+    if one.identifies and re.search("[_/]", one.text):
+        return None
     if one.text.isdecimal():
         isbn = sum(int(digit) * (10 - place) for place, digit in enumerate(one.digits)) % 11 == 0
         if one.identifies or (len(one.text) == 10 and (isbn or one.text.startswith("010"))):
@@ -161,17 +167,21 @@ def _email(one: _Candidate) -> str | None:
 _RULES: list[tuple[re.Pattern[str], Callable[[_Candidate], str | None]]] = [
     (re.compile(pattern, re.ASCII), judge)
     for pattern, judge in (
-        (r"(?<![\w.%+-])[\w.%+-]+(?:@| @ )(?:[A-Za-z0-9-]+\.)+[A-Za-z]{2,}", _email),
+        (r"(?<![\w.%+-])[\w.%+-]+ ?(?:@|\(at\)|\[at\]) ?(?:[A-Za-z0-9-]+\.)+[A-Za-z]{2,}", _email),
         (
-            rf"(?<!\d)\d\d(?:\d{{4}}|[-. ]\d\d[-. ]\d\d)(?:{_GAP}|[_/~]|--)?\d ?\d{{6}}(?!\d)",
+            rf"(?<!\d)\d\d(?:\d{{4}}|[-. ]\d\d[-. ]\d\d)(?:{_GAP}|[_/~]|--)?"
+            r"(?:\d ?\d{6}|\d{3} \d{4})(?!\d)",
             _registration,
         ),
         (
-            rf"(?<!\d)(?<!\d\d[-.])(?:\+?82{_GAP}?(?:\(0\) ?|0)?|0)1[016789](?:\) ?|{_GAP})?"
-            rf"\d{{3,4}}{_GAP}?\d{{4}}(?!-?\d|[A-Za-z])",
+            rf"(?<!\d)(?<!\d\d[-.])(?:(?:\+|00)?82{_GAP}?(?:\(0\) ?|0)?|0)1[016789]"
+            rf"(?:\) ?|[_/]|{_GAP})?\d{{3,4}}(?:[_/]|{_GAP})?\d{{4}}(?!-?\d|[A-Za-z])",
             _mobile,
         ),
-        (_ALONE.format(r"[A-Za-z]{1,2}[- ]?(?:\d{7,8}|\d{3}[A-Za-z]\d{4})"), _passport),
+        (
+            _ALONE.format(r"[A-Za-z]{1,2}[- ]?(?:\d{7,8}|\d{4}[- ]\d{4}|\d{3}[A-Za-z]\d{4})"),
+            _passport,
+        ),
         (_ALONE.format(rf"(?:{_REGIONS}|\d\d){_GAP}?\d\d{_GAP}?\d{{6}}{_GAP}?\d\d"), _licence),
         (
             _ALONE.format(
@@ -180,7 +190,7 @@ _RULES: list[tuple[re.Pattern[str], Callable[[_Candidate], str | None]]] = [
             _card,
         ),
         (_ALONE.format(r"\d{2,16}(?: ?- ?\d{1,8}){0,4}"), _account),
-        (_ALONE.format(r"\d{3,6}(?: \d{2,8}){2,3}"), _account),
+        (_ALONE.format(r"\d{3,6}(?:[ .]\d{2,8}){2,3}"), _account),
     )
 ]
 

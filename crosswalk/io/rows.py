@@ -27,6 +27,7 @@ _SAMPLE_LINES = 200
 _DECLARED = re.compile(r"sep=(.)\s*", re.IGNORECASE)
 _UNSEEN = re.compile("[\u200b\ufeff]")
 _ESCAPED = re.compile("_x(00[01][0-9A-F])_")
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d+):[A-Z]+(\d+)["']""")
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
@@ -81,7 +82,36 @@ def _worksheets(file: io.BufferedReader) -> Iterator[Sheet]:
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some programs state a size that is too small
             grid = ([_text(cell) for cell in row] for row in sheet.iter_rows())
-            yield Sheet(sheet.title, _filled(grid))
+            yield Sheet(sheet.title, _filled(_filled_down(grid, _merged(sheet))))
+
+
+def _merged(sheet: Any) -> dict[tuple[int, int], int]:
+    """The last row of each merged cell, by its first row and column. They follow the rows."""
+    from openpyxl.utils import column_index_from_string
+
+    found, before = {}, b""
+    with sheet._get_source() as xml:
+        while chunk := xml.read(_SAMPLE_BYTES):
+            for column, first, last in _MERGED.findall(before + chunk):
+                found[int(first), column_index_from_string(column.decode()) - 1] = int(last)
+            before = chunk[-100:]
+    return found
+
+
+def _filled_down(
+    grid: Iterable[list[str]], merged: dict[tuple[int, int], int]
+) -> Iterator[list[str]]:
+    """A cell that is merged over several rows holds for each of them."""
+    held: dict[int, tuple[int, str]] = {}
+    for number, row in enumerate(grid, 1):
+        for column, (last, text) in held.items() if any(row) else ():
+            if number <= last:
+                row += [""] * (column + 1 - len(row))
+                row[column] = row[column] or text
+        for column, text in enumerate(row) if merged else ():
+            if (number, column) in merged:
+                held[column] = merged[number, column], text
+        yield row
 
 
 def _text(cell: Any) -> str:

@@ -8,6 +8,7 @@ into every target, with and without --include-restricted.
 import functools
 import itertools
 import os
+import zipfile
 
 import pytest
 
@@ -25,6 +26,7 @@ TARGETS = [
     name
     for name in (
         "csv",
+        "xlsx",
         "oai_dc",
         "qdc",
         "saf",
@@ -71,6 +73,10 @@ def share(tmp_path_factory):
 def assert_law(holding, out, lifted=False):
     text, files = everything_in(out), [*out.rglob("*.xml"), *out.glob("catalog.csv")]
     catalog = "".join(path.read_text(encoding="utf-8") for path in files)
+    for path in out.glob("catalog.xlsx"):
+        with zipfile.ZipFile(path) as book:
+            catalog += "".join(book.read(name).decode() for name in book.namelist())
+    text += catalog
     for word in holding.words:
         level = FULL if lifted and word.level != SECRET else word.level
         most = {"title": LIST, "folder": LIST, "summary": FULL, "note": -1}[word.role]
@@ -80,12 +86,21 @@ def assert_law(holding, out, lifted=False):
             assert word.text in catalog, "withheld"
 
 
+def chosen_for(chain):
+    return CATALOGS[CHAINS.index(chain) * 7 % len(CATALOGS)]
+
+
+def test_the_chains_reach_every_catalog_target():
+    writable = {name for name, form in built_in().items() if form.writable and not form.archival}
+    assert writable - set(TARGETS) == {f"snu:{name}" for name in STRUCTURES}
+    assert set(map(chosen_for, CHAINS)) == set(CATALOGS)
+
+
 @pytest.mark.parametrize("chain", CHAINS, ids="-".join)
 def test_every_chain_publishes_what_is_open_and_no_more(share, tmp_path, chain):
     third = None if SEED or len(chain) < 2 else sum(map(ARCHIVAL.index, chain[:2])) % 3
     holding, after = share(third)
-    chosen = [CATALOGS[CHAINS.index(chain) * 7 % len(CATALOGS)]]
-    for number, (to, lifted) in enumerate(CATALOGS if SEED else chosen):
+    for number, (to, lifted) in enumerate(CATALOGS if SEED else [chosen_for(chain)]):
         out = convert(after(chain), to, tmp_path / str(number), include_restricted=lifted)
         assert_law(holding, out, lifted)
 
@@ -98,9 +113,10 @@ def test_open_summaries_come_out(share, tmp_path):
     assert [one for one in summaries if one not in text] == []
 
 
-@pytest.mark.parametrize("internal", ["qdc", "saf", "snu:oldbook"])
+@pytest.mark.parametrize("internal", ["qdc", "saf", "snu:oldbook", "csv", "xlsx"])
 def test_an_internal_catalog_hands_its_restrictions_on(holding, tmp_path, internal):
     inside = convert(holding.folder, internal, tmp_path / "inside", include_restricted=True)
+    inside = next(inside.glob("catalog.*"), inside)
     assert_law(holding, convert(inside, "csv", tmp_path / "direct"))
     packages = convert(inside, "neo3", tmp_path / "packages")
     assert_law(holding, convert(packages, "csv", tmp_path / "packaged"))

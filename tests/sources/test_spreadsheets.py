@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from datetime import datetime
 
 import openpyxl
@@ -87,11 +88,77 @@ def test_the_access_policy_applies(tmp_path):
         [["제목", "공개구분", "공개여부"], ["a", "공개", "N"]],
         [["제목", "공개구분", "비밀등급"], ["a", "공개", "대외비"]],
         [["제목", "비공개여부"], ["a", "Y"]],
+        [["제목", "공개구분", "비공개여부"], ["a", "공개", "Y"]],
+        [["제목", "공개구분", "열람범위"], ["a", "공개", "0"]],
+        [["제목", "공개구분", "비고"], ["a", "공개", "열람 불가"]],
+        [["제목", "공개구분", "재분류"], ["a", "공개", "비공개(6호)"]],
+        [["제목", "공개구분", "공개예정일자"], ["a", "공개", "2149. 1. 1."]],
+        [["제목", "공개구분", "공개제한기간"], ["a", "공개", "영구"]],
+        [["title", "creator", "date", "권리"], ["a", "b", "2019", "비공개"]],
+        [["title", "creator", "date", "Rights (KO)"], ["a", "b", "2019", "비공개"]],
+        [["id", "dc.title", "공개여부"], ["1", "a", "N"]],
     ],
 )
 def test_any_sign_of_a_restriction_counts(tmp_path, grid):
     results, _ = convert(save(tmp_path / "a.csv", grid), "oai_dc")
     assert [one.status for one in results] == ["withheld"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("공개구분", "대외비"), ("공개여부", "Ⅱ급 비밀"), ("권리", "대외비"), ("대외비여부", "Y")],
+)
+def test_secrecy_in_any_column_is_never_lifted(tmp_path, heading, cell):
+    grid = [["제목", "생산부서", heading], ["a", "b", cell], ["c", "d", ""]]
+    results, _ = convert(save(tmp_path / "a.csv", grid), "oai_dc", include_restricted=True)
+    assert [one.status for one in results] == ["withheld", "converted"]
+
+
+@pytest.mark.parametrize("drafted", [False, True])
+def test_columns_about_access_close_only_the_rows_that_they_restrict(tmp_path, drafted):
+    grid = [
+        ["제목", "공개구분", "공개일자", "비공개사유", "공개예정일자", "열람범위", "비밀등급"],
+        ["a", "공개", "2019-01-01", "해당없음", "2001-01-01", "기관", "일반"],
+        ["b", "공개", "", "6호"],
+        ["c", "공개", "", "", "2149-01-01"],
+        ["d", "공개", "", "", "", "열람불가"],
+        ["e", "공개", "", "", "", "", "대외비"],
+    ]
+    sheet, options = save(tmp_path / "a.csv", grid), {}
+    if drafted:
+        draft("list", [sheet], tmp_path / "tables")
+        options["mappings"] = tmp_path / "tables"
+    results, _ = convert(sheet, "csv", **options)
+    assert [one.status for one in results] == ["converted", *["withheld"] * 4]
+    assert results[0].format == ("list" if drafted else "sheet")
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["제목", "공개구분", "생산부서", "비밀등급"])
+    for row in (["a", "공개", "하천과", "대외비"], ["b", "공개"], ["c", "공개"], ["d", "공개"]):
+        book.active.append(row)
+    book.active.merge_cells("D2:D3")
+    book.active.merge_cells("C2:C4")
+    book.save(path := tmp_path / "a.xlsx")
+    _, out = convert(path, "csv")
+    assert [(row["title"], row["creator"]) for row in catalog(out)] == [("c", "하천과"), ("d", "")]
+
+
+def test_a_pasted_list_may_order_its_columns_otherwise(tmp_path):
+    grid = [["제목", "생산부서", "공개구분"], ["a", "b", "공개"]]
+    grid += [["생산부서", "공개구분", "제목"], ["d", "공개", "c"]]
+    results, out = convert(save(tmp_path / "a.csv", grid), "csv")
+    assert len(results) == 2
+    assert [(row["title"], row["creator"]) for row in catalog(out)] == [("a", "b"), ("c", "d")]
+
+
+@pytest.mark.parametrize("to", ["oai_dc", "qdc", "saf", "snu:article"])
+def test_a_year_is_not_published_as_its_first_day(tmp_path, to):
+    grid = [["제목", "생산년도", "공개구분"], ["a", "1997", "공개"], ["b", "1998. 3.", "공개"]]
+    _, out = convert(save(tmp_path / "a.csv", grid), to)
+    text = "".join(path.read_text(encoding="utf-8") for path in sorted(out.rglob("*.xml")))
+    assert re.findall(r">(199[^<]*)<", text) == ["1997", "1998-03"]
 
 
 def test_our_own_catalog_reads_back_as_it_was(tmp_path):

@@ -16,22 +16,30 @@ from crosswalk.formats.restrictions import Access, Marks
 from crosswalk.io.xmlio import Element, local_name, tag_of
 
 _RIGHTS = ("{*}rights", "{*}accessRights", "{*}Rights", "{*}AccessRights", "{*}accessrights")
+_HEADED = tuple("{*}" + name for name in ("권리", "공개구분", "공개여부", "비밀등급", "보안등급"))
+"""Fields and columns that people add. Their name is a part of what they say."""
 _ABSTRACT = "{http://purl.org/dc/terms/}abstract"
 _DSPACE = "{*}dcvalue"
 _NOT_LIFTED = r"(?!\W*(?:대상\W*|사유\W*|정보\W*)?[이가]?\W*(?:해제됨?\W*$|아님|없음|해당\W*없음))"
 _SECRET = re.compile(
-    r"(?:(?:(?<![a-z0-9])(?:i{1,3}|l{1,3}|[123])|[일이삼一二三])\W*[급級]\W*(?:비\s*밀|기밀|[秘祕]密)"
+    r"(?:(?:(?<![a-z0-9])(?:i{1,3}|l{1,3}|[123])|[일이삼一二三])\W*[급級]\W*(?:비\s*밀|비(?![가-힣])|기밀|[秘祕]密)"
     r"|대외비(?![용교중율]|밀)|(?<![가-힣])대\s*외\s*비(?![가-힣])|대외\s*비밀|對外[秘祕]|극비|top\W*secret"
     r"|(?:비밀|기밀|보안)\W*(?:등급|구분|분류)?\W*(?:i{1,3}|[123])\W*급"
     r"|(?<![가-힣])(?:국가|군사)?(?:비밀|기밀)\s*(?:문서|기록물?|자료)"
-    r"|(?:^|:)\W*(?:(?:국가|군사)?\s*(?:비\s*밀|기\s*밀)|[秘祕機]密|(?:i{1,3}|[123])\s*급"
-    r"|secret|(?:strictly )?confidential|classified)(?=\W*$|\s*[(,;/]))" + _NOT_LIFTED
+    r"|비밀(?=\s*보호\s*기간\W*\d|\s*로\s*(?:분류|지정)[된됨])"
+    r"|(?:^|[:,;]|등급|구분|[은는] )\W*(?:(?:국가|군사)?\s*(?:비\s*밀|기\s*밀)|[秘祕]密?|機密"
+    r"|(?:i{1,3}|[123])\s*급|secret|(?:strictly )?confidential|classified)"
+    r"(?=\W*$|\s*[(,;/.]|\s+[-–]|임|입니다))" + _NOT_LIFTED
 )
 _CLOSED = re.compile(
-    r"(?:비공개|(?<![가-힣])비[\s.·_-]*공\s*개|非\s*公\s*開|공개\s*(?:불가|금지|제한)"
-    r"|^\W*(?:미공개|non\W?public|not public|closed)\W*$)" + _NOT_LIFTED
+    r"(?:비공개|(?<![가-힣])비(?:\(非\))?[\s.·_-]*공\s*개|非\s*[公공]\s*[開开개]"
+    r"|공개\s*(?:불가|금지|제한|보류|유보|안\s*[함됨]|하지\s*않)|(?:^|:)\W*미공개(?!\s*저작)"
+    r"|공개\s*(?:여부\W*(?:n|no|부|x|아니[오요])|구분\W*3)(?!\w)"
+    r"|(?:^|:)\W*(?:non\W?public|not public|not for public release|closed)\W*$)" + _NOT_LIFTED
 )
-_PARTIAL = re.compile(r"부\s*분\s*공\s*개|일부\s*공개|部分\s*公開")
+_PARTIAL = re.compile(r"부\s*분\s*공\s*개|일부\s*공개|部分\s*公開|공개\s*구분\W*2(?!\w)")
+_NOTICE = re.compile(r"무단[\w\s,·ㆍ]{0,30}?공개\s*(?:불가|금지|제한)")
+"""A copyright notice: 무단 복제 및 공개 금지."""
 _UNREADABLE = re.compile(r"열\s*람\s*(?:불\s*가|금지)")
 _UNSEEN = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
 
@@ -65,10 +73,11 @@ class CatalogAccess(Access):
 
 def rights_in(record: Element) -> Iterator[str]:
     """Each value by itself, also where qualifiers nest inside the element."""
-    for rights in record.iter(*_RIGHTS, _DSPACE):
+    for rights in record.iter(*_RIGHTS, *_HEADED, _DSPACE):
         if rights.get("element", "rights") not in ("rights", "accessRights"):
             continue
-        yield from (str(text) for text in rights.itertext())
+        name = f"{local_name(rights)}: " * (not local_name(rights).isascii())
+        yield from (f"{name}{text!s}" for text in rights.itertext())
         if len(rights):
             yield "".join(map(str, rights.itertext()))
 
@@ -85,8 +94,8 @@ def meaning(rights: str) -> frozenset[str]:
     text = _UNSEEN.sub("", unicodedata.normalize("NFKC", r.NOTE.sub("", rights))).strip()
     marks = r.noted([rights])
     if found := _SECRET.search(text.lower()):
-        marks.add(r.marked(r.SECRET, text[found.start() : found.end()].strip(": ")))
+        marks.add(r.marked(r.SECRET, text[found.start() : found.end()].strip(":; ")))
     for mark, pattern in ((r.CLOSED, _CLOSED), (r.PARTIAL, _PARTIAL), (r.UNREADABLE, _UNREADABLE)):
-        if pattern.search(text.lower()):
+        if pattern.search(_NOTICE.sub("", text.lower())):
             marks.add(mark)
     return frozenset(marks | {r.OPEN} if r.word(text) == r.OPEN else marks)

@@ -22,6 +22,8 @@ _METADATA = "PreservationDescInfo/ObjectContent/Record/RecordMetadata"
 _GUESS = "추정 (guess)"
 _RESTRICTIONS = ("$access", "$security")
 _DISCLOSURES = {"공개", "부분공개", "비공개"}
+_ABOUT_ACCESS = re.compile("(?:일|일자|일시|기간|기한|사유|근거|부분|방법)(?:_|$)")
+"""공개일자 and 비공개사유 are not 공개구분."""
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
 _ELSEWHERE = re.compile(r"(?i)relat|host|series|parent|refer|cit(e|ation)|journal|revision|chang")
 """What stands below such an element describes something else."""
@@ -127,7 +129,8 @@ def _score(rule: Cells, path: tuple[str, ...], filled: Filled) -> float | None:
     if above and _key(last) in rule["inner"].split() and (outer := _likeness(above[-1], words)):
         likeness = max(likeness, outer + 1 - rule["inner"].split().index(_key(last)) / 20)
     if target in _RESTRICTIONS:
-        return likeness if likeness and (likeness > 8 or not last.isascii()) else None
+        in_part = not (last.isascii() or (target == "$access" and _ABOUT_ACCESS.search(last)))
+        return likeness if likeness and (likeness > 8 or in_part) else None
     dated = any(re.search(r"\d{4}", example) for example in filled.examples)
     if not likeness or _PRIVATE.search(last) or (target == "$date" and not dated):
         return None

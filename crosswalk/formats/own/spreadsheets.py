@@ -31,7 +31,7 @@ HEADER_WITHIN = 30
 _TEXT_SUFFIXES = (".txt", ".tab", "")
 _LABEL = "KDN"
 _NOT_IN_NAME = re.compile(r"[^A-Za-z0-9_가-힣\u3041-\u3094\u30a1-\u30fa一-龥À-ÖØ-öø-˿Α-ΡΣ-ώЀ-ӿ]+")
-_TERM = re.compile(r"(?:(?:dc|dcterms|dct)[.:_ ])?([a-z]+)(?:[.:]([a-z]+))?(?:\[.*\])?")
+_TERM = re.compile(r"(?:(?:dc|dcterms|dct)[.:_ ])?([a-z]+)(?:[.:]([a-z]+))?\s*(?:\[.*\]|\(.*\))?")
 _RESTRICTING = re.compile(
     "공개|비밀|보안|열람|대외비|access(?!.?rights|ion)|restrict|secur|confid|closed"
 )
@@ -81,7 +81,8 @@ def _items(path: Path, name: str, tables: Sequence[Signs], known: int) -> Iterat
             first = _first_rows(sheet)
             if chosen := _header(first, tables):
                 place = sheet.name if known > 1 else ""
-                for found in _lines(path, name, place, *chosen, itertools.chain(first, sheet.rows)):
+                rows = itertools.chain(first, sheet.rows)
+                for found in _lines(path, name, place, *chosen, rows, tables):
                     count += 1
                     yield found
             elif first:
@@ -105,18 +106,27 @@ def _lines(
     top: int,
     header: Header,
     rows: Iterator[tuple[int, list[str]]],
+    tables: Sequence[Signs],
 ) -> Iterator[Found]:
-    """The rows below the header, which is row `top`. A header that is repeated is no record."""
+    """The rows below the header, which is row `top`. A later header is no record."""
     above, remarks = 0, list[Finding]()
     for number, cells in rows:
         above += number < top
         if number == top and above:
             remarks.append(finding("sheet-title", line=top, count=above))
-        elif number > top and cells != header.headings:
+        elif number > top and _repeats(cells, header):
+            header = (_header([(number, cells)], tables) or (number, header))[1]
+        elif number > top:
             part = f"{sheet}-row-{number}".lstrip("-")
             place = header.format, path, f"{name}/{safe_name(part)}", part, tuple(remarks)
             yield Line(*place, header=header, number=number, cells=cells)
             remarks.clear()
+
+
+def _repeats(cells: list[str], header: Header) -> bool:
+    """Whether a row is a header again, perhaps with its columns in another order."""
+    same = len(set(filter(None, cells)).intersection(header.headings))
+    return cells == header.headings or (same > 1 and 2 * same >= _width(cells))
 
 
 def read(line: Line, context: Context) -> Item:
