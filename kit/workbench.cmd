@@ -1,3 +1,7 @@
 @echo off
-call "%~dp0crosswalk.cmd" ui
+rem Results with a relative path must not land in this folder, which an upgrade deletes.
+setlocal
+set "KIT=%~dp0"
+cd /d "%USERPROFILE%"
+call "%KIT%crosswalk.cmd" ui
 if errorlevel 1 pause

@@ -67,7 +67,9 @@ def main(arguments: list[str]) -> None:
     named = [Path(one) for one in arguments if one != "-v"]
     files = named or sorted(MAPPINGS.rglob("*.csv"))
     plain = total = unexplained = 0
-    for path in (one for one in files if one.parent.name not in ("access", "codes", "names")):
+    for path in (
+        one for one in files if one.parent.name not in ("access", "codes", "names", "own")
+    ):
         rows = counted(path)
         hard = [(number, row) for number, row in rows if not is_plain(row)]
         plain, total = plain + len(rows) - len(hard), total + len(rows)

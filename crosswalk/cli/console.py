@@ -52,10 +52,11 @@ class Console:
         self.line(text(self.lang, key, **details))
 
     def finding(self, source: str, one: Finding) -> None:
-        """`SOURCE: LEVEL CODE: MESSAGE (PLACE)`. Level and code are the same in both languages."""
+        """`SOURCE: LEVEL CODE: MESSAGE (PLACE)`. In Korean the message begins with its level."""
         source = source or readable(one.file) or "crosswalk"
         place = place_of(self.lang, one, source)
-        words = f"{source}: {one.level} {one.code}: {one.text(self.lang)}"
+        level = "" if self.lang == "en" else f"[{text(self.lang, f'level.{one.level}')}] "
+        words = f"{source}: {one.level} {one.code}: {level}{one.text(self.lang)}"
         self.line(f"{words} ({place})" if place else words)
 
     def advice(self, code: str) -> None:

@@ -21,7 +21,9 @@ _FORMS = {
 _PARTICLE = re.compile("(" + "|".join(map(re.escape, _FORMS)) + ")")
 _WORD_END = re.compile(r"[^\W_]+(?=[\W_]*\Z)")
 _RIEUL = re.compile(r"([178]|(?i:l|le)|R|\b[^aeiou]*r)\Z")
-_OTHER_CONSONANT = re.compile(r"([036]|(?i:m|n|ng|[aeiou][mn]e|ck|oup|ook))\Z")
+_OTHER_CONSONANT = re.compile(
+    r"([036]|(?i:m|n|ng|[aeiou][mn]e|ck|oup|ook|[^\Waeiou][aeiou][pt]))\Z"
+)
 """How digits, letters and English words end when they are read in Korean."""
 
 
@@ -33,10 +35,12 @@ def filled(template: str, details: Mapping[str, object]) -> str:
     return words
 
 
+@functools.lru_cache(maxsize=1024)
 def in_korean(words: str) -> str:
     """Translate what libraries and the system say, as far as `messages/phrases.csv` knows it."""
-    for pattern, korean in _phrases():
-        words = pattern.sub(functools.partial(_translated, korean), words)
+    for longest, pattern, korean in _phrases():
+        if longest in words:
+            words = re.sub(pattern, functools.partial(_translated, korean), words, flags=re.M)
     return words
 
 
@@ -45,14 +49,21 @@ def _translated(korean: str, match: re.Match[str]) -> str:
 
 
 @functools.cache
-def _phrases() -> list[tuple[re.Pattern[str], str]]:
-    """A phrase stands between spaces, and one with blanks goes on to the end of its line."""
+def _phrases() -> list[tuple[str, str, str]]:
+    """A phrase stands between spaces, and one with blanks goes on to the end of its line.
+
+    One that begins with `^` is a whole line, since its words could also be a user's.
+    """
     path = Path(__file__).parents[1] / "messages" / "phrases.csv"
     phrases = []
     for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
-        pattern, blanks = re.subn(r"\\\{(\w+)\\\}", r"(?P<\1>.+?)", re.escape(row["en"]))
-        end = "$" if blanks else r"(?![^\s:])"
-        phrases.append((re.compile(rf"(?<!\S){pattern}{end}", re.MULTILINE), row["ko"]))
+        english = row["en"].removeprefix("^")
+        whole, parts = english != row["en"], re.split(r"\{(\w)\}", english)
+        pattern = "".join(
+            f"(?P<{part}>.+?)" if at % 2 else re.escape(part) for at, part in enumerate(parts)
+        )
+        start, end = "^" if whole else r"(?<!\S)", "$" if whole or parts[1:] else r"(?![^\s:])"
+        phrases.append((max(parts, key=len), start + pattern + end, row["ko"]))
     return phrases
 
 

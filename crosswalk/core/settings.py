@@ -30,6 +30,8 @@ _TYPESET = re.compile(
     r"""^([^=\n#]*=[^\S\n]*)(?:[“”„＂"](.*?)[“”＂"]|[‘’'](.*?)[‘’'])(?=[^\S\n]*(?:#|$))""", re.M
 )
 """A key, and its value in the quotes that a word processor makes."""
+_BARE_KEY = re.compile(r"^ *(\w+)(?= *=)", re.M)
+"""TOML wants quotes around a Korean key."""
 _ODD_SPACE = re.compile("[\xa0\u2000-\u200b\u202f\u3000\ufeff]")
 
 
@@ -85,7 +87,9 @@ def read_settings(path: Path) -> dict[str, str]:
     """A settings file as `section.key` to text, which is how tables see it."""
     try:
         document = _parse(decode(path.read_bytes())[0])
-    except (OSError, tomllib.TOMLDecodeError, Problem) as error:
+    except Problem as problem:
+        raise UsageError(replace(problem.finding, file=str(path))) from None
+    except (OSError, tomllib.TOMLDecodeError) as error:
         raise UsageError(finding("settings-unreadable", file=path, cause=error)) from None
     version = document.pop("version", SETTINGS_VERSION)
     if str(version) != str(SETTINGS_VERSION):
@@ -101,7 +105,7 @@ def read_settings(path: Path) -> dict[str, str]:
             if isinstance(value, dict | list | bool):
                 raise UsageError(finding("setting-not-text", file=path, key=key))
             text = value.isoformat() if hasattr(value, "isoformat") else str(value)
-            settings[key] = as_xml_text(text).strip()
+            settings[key] = _ODD_SPACE.sub(" ", as_xml_text(text)).strip()
     return {key: text for key, text in settings.items() if text}
 
 
@@ -122,7 +126,7 @@ def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:
-        text = _ODD_SPACE.sub(" ", text)
+        text = _BARE_KEY.sub(r'"\1"', _ODD_SPACE.sub(" ", re.sub("\r\n?", "\n", text)))
         return tomllib.loads(_TYPESET.sub(_straightened, text))
 
 

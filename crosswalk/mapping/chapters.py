@@ -26,6 +26,8 @@ _PLAIN = re.compile(r"[\w./@:, -]*")
 _FACT = re.compile(r"@cw:([\w-]+)")
 _BY_NAME = re.compile(r"\*\[(?:ends-with\(name\(\), '(\w+)'|(?:local-)?name\(\) = '(\w+)')")
 _CODES = re.compile(r"""codes/([\w.-]+)|cw:code(?:-of)?\(\s*['"]([^'"]+)""")
+_OF_ARGUMENTS = re.compile(r"(^|\. )인수(:| \d).*")
+"""How to call shared rows, which is for a table's author."""
 _MOST_SOURCES = 8
 
 
@@ -113,8 +115,9 @@ def _line(node: Node, row: Row, above: str, lang: Language) -> Line:
 def _rule(node: Node, row: Row, lang: Language) -> Iterator[str]:
     """The note, what the names mean, the steps and the default."""
     written = [row.written.get(column, "") for column in ("source", "via", "default")]
-    said = {use[1] for cell in written for use in USE.finditer(cell)}
-    words = [row.note, *(f"{one.name}: {one.note}" for one in row.names if one.name in said)]
+    said = {use[1]: use[0][1:-1] for cell in written for use in USE.finditer(cell)}
+    words = [_OF_ARGUMENTS.sub("", row.note) if row.file.parent.name == "rows" else row.note]
+    words += [f"{said[one.name]}: {one.note}" for one in row.names if one.name in said]
     steps = " | ".join(_steps(row, written[1]))
     if fixed := _FIXED.fullmatch(row.source):
         words.insert(0, text(lang, "doc.fixed", value=fixed[1] or fixed[2] or ""))

@@ -38,23 +38,27 @@ def document(options: Options, named: Sequence[Use] = ()) -> bytes:
 def workbook(options: Options, named: Sequence[Use] = ()) -> bytes:
     """One sheet, which can be filtered by its first column."""
     chapters = _chapters(options, named)
-    lines = [(one, line) for one in chapters for line in one.lines]
-    lines += [(one, line) for one in chapters for line in one.variables]
-    cells = (
-        [
-            chapter.name,
-            ", ".join(name for name, _ in line.sources),
-            ", ".join(label for _, label in line.sources if label),
-            line.above + line.target,
-            line.label,
-            "; ".join([*line.rule, line.expression] if line.expression else line.rule),
-            line.basis,
-            line.place,
-        ]
-        for chapter, line in lines
-    )
+    cells = [_cells(one, line) for one in chapters for line in one.lines]
+    for name, codes in _code_tables(options.library, chapters).items():
+        for code in codes:
+            rest = (f"{k}: {v}" for k, v in code.items() if v and k not in ("code", "value"))
+            cells.append([name, code["code"], "", code.get("value", ""), "", "; ".join(rest)])
+    cells += [_cells(one, line) for one in chapters for line in one.variables]
     write_workbook(data := io.BytesIO(), _header(options.lang), cells)
     return data.getvalue()
+
+
+def _cells(chapter: Chapter, line: Line) -> list[str]:
+    return [
+        chapter.name,
+        ", ".join(name for name, _ in line.sources),
+        ", ".join(label for _, label in line.sources if label),
+        line.above + line.target,
+        line.label,
+        "; ".join([*line.rule, line.expression] if line.expression else line.rule),
+        line.basis,
+        line.place,
+    ]
 
 
 def is_workbook(path: Path) -> bool:
@@ -82,6 +86,12 @@ def _chapters(options: Options, named: Sequence[Use]) -> list[Chapter]:
         return not library.is_own(table.path), not packages, target.name != HUB, table.path.stem
 
     return [chapter_of(library, its, options.lang) for its in sorted(by_path.values(), key=rank)]
+
+
+def _code_tables(library: Library, chapters: list[Chapter]) -> dict[str, list[Cells]]:
+    """Those that the chapters' rows use."""
+    names = {name for one in chapters for line in one.lines for name in line.code_tables}
+    return {name: _code_rows(library, name) for name in sorted(names)}
 
 
 def _code_rows(library: Library, name: str) -> list[Cells]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import json
 import threading
 from collections import Counter
@@ -13,28 +14,41 @@ from crosswalk.core.results import Result
 from crosswalk.io.names import fold
 from crosswalk.report import jsonl
 
+_PLACES = 2**48
+"""A row's key is its gravest level times this, and its place in the report."""
+
+
+def browser_of(report: Path) -> Browser:
+    """It is indexed once, for as long as it stays the same."""
+    return _browser(report, report.stat().st_mtime_ns)
+
+
+@functools.lru_cache(maxsize=4)
+def _browser(report: Path, time: int) -> Browser:
+    return Browser(report)
+
 
 class Browser:
     def __init__(self, report: Path) -> None:
         self.statuses: Counter[str] = Counter()
+        self.has_records = False
         self._causes: Counter[tuple[str, str]] = Counter()
         self._examples: dict[tuple[str, str], str] = {}
         self._report, self._index, self._lock = report, Index(), threading.Lock()
-        self._index.execute("CREATE TABLE items (place INTEGER PRIMARY KEY, status, codes, words)")
+        self._index.execute("CREATE TABLE items (key INTEGER PRIMARY KEY, status, codes, words)")
         with report.open("rb") as file:
             place = 0
             for line in file:
-                self._index.execute(
-                    "INSERT INTO items VALUES (?, ?, ?, ?)", (place, *self._row(line))
-                )
+                self._index.execute("INSERT INTO items VALUES (?, ?, ?, ?)", self._row(place, line))
                 place += len(line)
 
-    def _row(self, line: bytes) -> tuple[str, str, str]:
+    def _row(self, place: int, line: bytes) -> tuple[int, str, str, str]:
         entry = json.loads(line)
         causes = {(one["level"], one["code"]): one["message"] for one in entry["findings"]}
         resumed = entry["status"] == "skipped" and ("info", "already-done") in causes
         status = "converted" if resumed else entry["status"]
         self.statuses[status] += 1
+        self.has_records |= bool(entry["format"])
         self._causes.update(causes.keys())
         self._examples.update(causes)
         codes = "".join(f" {code} " for _, code in causes)
@@ -46,7 +60,8 @@ class Browser:
             codes,
             *faults,
         ]
-        return status, codes, fold("\n".join(words))
+        gravest = min(LEVELS.index(level) for level, _ in (*causes, ("info", "")))
+        return gravest * _PLACES + place, status, codes, fold("\n".join(words))
 
     def causes(self) -> list[tuple[str, str, int, str]]:
         """Each level and code with its number of items and one message, the gravest first."""
@@ -58,7 +73,7 @@ class Browser:
     def find(
         self, status: str = "", code: str = "", text: str = "", start: int = 0, most: int = 50
     ) -> tuple[int, list[Result]]:
-        """How many items match, and `most` of them. Each word of `text` must occur."""
+        """How many items match, and `most` of them, errors first. Each word must occur."""
         tests = [("status = ?", status), ("instr(codes, ?)", code and f" {code} ")]
         tests += [("instr(words, ?)", word) for word in fold(text).split()[:20]]
         where = " AND ".join(["1", *(test for test, value in tests if value)])
@@ -66,11 +81,11 @@ class Browser:
         with self._lock:
             sql = self._index.execute
             (count,) = sql(f"SELECT count(*) FROM items WHERE {where}", values).fetchone()
-            query = f"SELECT place FROM items WHERE {where} ORDER BY place LIMIT ? OFFSET ?"
-            places = sql(query, (*values, most, start)).fetchall()
+            query = f"SELECT key FROM items WHERE {where} ORDER BY key LIMIT ? OFFSET ?"
+            keys = sql(query, (*values, most, start)).fetchall()
         results = []
         with self._report.open("rb") as file:
-            for (place,) in places:
-                file.seek(place)
+            for (key,) in keys:
+                file.seek(key % _PLACES)
                 results.append(jsonl.result_of(file.readline()))
         return count, results

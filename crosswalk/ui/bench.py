@@ -60,5 +60,10 @@ def bench() -> Bench:
 
 
 def page(name: str, status: int = 200, /, **values: object) -> Response:
-    shared = {"url_for": url_for, "request": request, "catalogue": catalogue()}
+    shared = {"url_for": url_for, "request": request, "catalogue": catalogue(), "below": _below}
     return Response(render(f"ui/{name}", bench().options, **shared, **values), status)
+
+
+def _below(source: str, folder: str) -> str:
+    """A source's name from the folder that was chosen, if it lies in that."""
+    return source.removeprefix(folder.rstrip(os.sep) + os.sep)

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import csv
-import functools
-import re
 from itertools import islice
 from pathlib import Path
 
@@ -13,8 +11,9 @@ from werkzeug import Response
 
 from crosswalk.core.findings import LEVELS, Finding
 from crosswalk.core.results import Result
+from crosswalk.io.sheets import unguarded
 from crosswalk.report import PAGE, jsonl
-from crosswalk.report.browsing import Browser
+from crosswalk.report.browsing import browser_of
 from crosswalk.ui.bench import bench, page
 from crosswalk.ui.jobs import JOBS, command, follow_up
 from crosswalk.ui.records import address_of
@@ -23,9 +22,12 @@ from crosswalk.ui.runs import Run
 pages = Blueprint("results", __name__, url_prefix="/runs/<run_id>")
 
 _ROWS = 50
-_ROUTINE = ("already-done", "value-supplied", "details-hidden", "signature-trust-unchecked")
+_ROUTINE = (
+    *("already-done", "value-supplied", "details-hidden", "format-identified", "pdfa-declared"),
+    *("signature-valid", "signature-trust-unchecked", "signature-made"),
+)
 _POWERLESS = "sandbox allow-same-origin allow-downloads allow-modals; default-src 'none'"
-_FILES = "crosswalk-*.html", "crosswalk-*.csv", "catalog*.csv", "catalog*.xlsx"
+_FILES = "crosswalk-*.html", "crosswalk-*.csv", "catalog*.csv", "catalog*.xlsx", "receipts/**/*.xml"
 
 
 @pages.get("")
@@ -33,9 +35,9 @@ def run_page(run_id: str) -> Response:
     run, asked = _run(run_id), request.args
     job, report = JOBS[run.job], run.folder / jsonl.NAME
     values = {"run": run, "job": job, "command": command(job.verb, run.arguments)}
-    if run.state != "finished" or not report.is_file():
+    if run.state not in ("finished", "empty") or not report.is_file():
         return page("run", **values)
-    browser = _browser(report, time := report.stat().st_mtime_ns)
+    browser = browser_of(report)
     wanted = {name: asked.get(name, "") for name in ("status", "code", "text")}
     start = min(max(asked.get("start", 0, int), 0), 2**31)
     count, results = browser.find(**wanted, start=start, most=_ROWS)
@@ -43,7 +45,7 @@ def run_page(run_id: str) -> Response:
         "results",
         **values,
         browser=browser,
-        replaced=time != run.report_time,
+        replaced=report.stat().st_mtime_ns != run.report_time,
         wanted=wanted,
         start=start,
         step=_ROWS,
@@ -78,7 +80,7 @@ def resume(run_id: str) -> Response:
     return redirect(url_for(".run_page", run_id=run_id), 303)
 
 
-@pages.get("/files/<name>")
+@pages.get("/files/<path:name>")
 def file(run_id: str, name: str) -> Response:
     """Only the report page is shown in the browser, and even that without any rights."""
     if name not in _files(run := _run(run_id)):
@@ -92,11 +94,6 @@ def _run(run_id: str) -> Run:
     return bench().runs.by_id.get(run_id) or abort(404)
 
 
-@functools.lru_cache(maxsize=4)
-def _browser(report: Path, time: int) -> Browser:
-    return Browser(report)
-
-
 def _worth_telling(result: Result, asked: str) -> list[Finding]:
     """The cause that was asked for, then the gravest. Routine information is left to the report."""
     told = [one for one in result.findings if one.code == asked or one.code not in _ROUTINE]
@@ -104,7 +101,8 @@ def _worth_telling(result: Result, asked: str) -> list[Finding]:
 
 
 def _files(run: Run) -> list[str]:
-    return [path.name for pattern in _FILES for path in sorted(run.folder.glob(pattern))]
+    paths = (path for pattern in _FILES for path in sorted(run.folder.glob(pattern)))
+    return [path.relative_to(run.folder).as_posix() for path in paths]
 
 
 def _catalog_rows(path: Path) -> list[dict[str, str]]:
@@ -114,4 +112,4 @@ def _catalog_rows(path: Path) -> list[dict[str, str]]:
     csv.field_size_limit(2**30)
     with path.open(encoding="utf-8-sig", errors="replace", newline="") as stream:
         rows = islice(csv.DictReader(stream), _ROWS)
-        return [{name: re.sub("^'", "", str(cell)) for name, cell in row.items()} for row in rows]
+        return [{name: unguarded(str(cell)) for name, cell in row.items()} for row in rows]

@@ -20,6 +20,7 @@ from crosswalk.core.causes import cause_of
 from crosswalk.core.findings import Finding, Language
 from crosswalk.core.results import Result
 from crosswalk.io.names import extended
+from crosswalk.report.browsing import browser_of
 from crosswalk.ui.jobs import JOBS, Arguments
 
 VERSION = 1
@@ -73,7 +74,7 @@ class Run:
     typed: dict[str, str]
     """What its form held."""
     preview: bool = False
-    state: Literal["waiting", "running", "stopped", "finished", "refused"] = "waiting"
+    state: Literal["waiting", "running", "stopped", "finished", "empty", "refused"] = "waiting"
     started: str = ""
     ok: bool = False
     remarks: list[str] = field(default_factory=list)
@@ -140,8 +141,11 @@ class Runs:
                 progress=progress.add,
                 stop=progress.stop.is_set,
             )
-            run.report_time = summary.report.stat().st_mtime_ns if summary.report else 0
-            run.ok, run.remarks, run.state = summary.ok, [*summary.remarks], "finished"
+            run.ok, run.remarks, found = summary.ok, [*summary.remarks], True
+            if summary.report:
+                run.report_time = (report := run.folder / summary.report.name).stat().st_mtime_ns
+                found = browser_of(report).has_records  # so that its page opens at once
+            run.state = "empty" if run.ok and not found else "finished"
         except KeyboardInterrupt:
             run.state = "stopped"
         except Exception as error:

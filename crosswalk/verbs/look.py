@@ -11,7 +11,7 @@ from pathlib import Path
 from crosswalk.batch.discovery import Search
 from crosswalk.batch.verb import Verb
 from crosswalk.batch.work import work_on
-from crosswalk.core.findings import Problem, finding
+from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import Context, Found
 from crosswalk.core.settings import Options
 from crosswalk.io.names import extended, fold, on_disk
@@ -20,15 +20,19 @@ from crosswalk.verbs.stages import read, verify
 
 
 def sources(path: Path, options: Options, words: str, most: int) -> list[str]:
-    """The first items under a path whose names hold `words`."""
+    """The first items under a path whose names hold `words`, and what could not be read."""
     with closing(Search([path], options.library, None)) as search:
-        names = (found.source for found in search.inputs() if found.name)
+        names = (found.source for found in search.inputs() if found.name or _faults(found))
         return list(islice((name for name in names if fold(words) in fold(name)), most))
 
 
 def view(source: str, options: Options) -> View:
     with _found(source, options) as found:
-        return view_of(found, options)
+        return view_of(found, options) if found.name else View(source, findings=_faults(found))
+
+
+def _faults(found: Found) -> list[Finding]:
+    return [one for one in found.findings if one.level == "error"]
 
 
 def copy_file(source: str, path: str, copy: Path, options: Options) -> None:
@@ -61,7 +65,7 @@ def _found(source: str, options: Options) -> Iterator[Found]:
     if path == whole or os.path.isfile(extended(path)):  # noqa: PTH113
         with closing(Search([path], options.library, None)) as search:
             for found in search.inputs():
-                if found.name and found.source == source:
+                if (found.name or _faults(found)) and found.source == source:
                     yield found
                     return
-    raise Problem(finding("item-gone", name=source))
+    raise Problem(finding("record-not-there", name=source))
