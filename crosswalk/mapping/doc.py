@@ -16,7 +16,7 @@ from crosswalk.io.pages import render
 from crosswalk.io.rows import rows
 from crosswalk.io.sheets import Cells, read_sheet
 from crosswalk.io.workbooks import write_workbook
-from crosswalk.mapping.chapters import Chapter, chapter_of
+from crosswalk.mapping.chapters import Chapter, Line, chapter_of
 from crosswalk.mapping.inventory import Use, uses
 from crosswalk.mapping.listing import routes
 
