@@ -52,12 +52,12 @@ class Console:
         self.line(text(self.lang, key, **details))
 
     def finding(self, source: str, one: Finding) -> None:
-        """`SOURCE: LEVEL CODE: MESSAGE (PLACE)`. In Korean the message begins with its level."""
+        """`SOURCE: LEVEL CODE: MESSAGE (PLACE)`. In Korean the level follows in words."""
         source = source or readable(one.file) or "crosswalk"
         place = place_of(self.lang, one, source)
-        level = "" if self.lang == "en" else f"[{text(self.lang, f'level.{one.level}')}] "
-        words = f"{source}: {one.level} {one.code}: {level}{one.text(self.lang)}"
-        self.line(f"{words} ({place})" if place else words)
+        level = "" if self.lang == "en" else f" [{text(self.lang, f'level.{one.level}')}]"
+        words = f"{source}: {one.level} {one.code}: {one.text(self.lang)}"
+        self.line((f"{words} ({place})" if place else words) + level)
 
     def advice(self, code: str) -> None:
         self.say("next", step=catalogue()[code][f"advice_{self.lang}"])

@@ -48,7 +48,8 @@ def _signer(
         return None
     from crosswalk.signatures.keys import load_signer
 
-    if key is None or (signer := load_signer(key, certificate, password)) is None:
+    may_suffice = key and (certificate or key.exists() or key.suffix.lower() in (".p12", ".pfx"))
+    if not (key and may_suffice) or (signer := load_signer(key, certificate, password)) is None:
         missing = f"--{role}-cert" if key else f"--{role}-key"
         raise UsageError(finding("signature-option-missing", option=missing))
     return signer

@@ -87,7 +87,7 @@ def assert_law(holding, out, lifted=False):
 
 
 def chosen_for(chain):
-    return CATALOGS[CHAINS.index(chain) * 7 % len(CATALOGS)]
+    return CATALOGS[CHAINS.index(chain) * 5 % len(CATALOGS)]
 
 
 def test_the_chains_reach_every_catalog_target():

@@ -465,9 +465,11 @@ def test_extract_takes_a_files_name_from_its_title(top):
     files = {
         name.replace("구간 목록.csv", "7.bin"): data for name, data in entries(package).items()
     }
-    for name in ("Metadata.xml", "PackagingInformation.xml"):
-        files[name] = files[name].replace("2/구간 목록.csv".encode(), b"2/7.bin")
-    assert crosswalk.extract(write_zip(package, files), top / "files", jobs=1).ok
+    edit_package(
+        write_zip(package, files), "2/구간 목록.csv", "2/7.bin", "PackagingInformation.xml"
+    )
+    resealed(package, "2/구간 목록.csv", "2/7.bin")
+    assert crosswalk.extract(package, top / "files", jobs=1).ok
     assert extracted(top / "files")["record/구간 목록.csv"] == files["content/2/7.bin"]
 
 

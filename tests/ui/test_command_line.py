@@ -59,6 +59,7 @@ def test_a_finding_names_source_level_code_cause_and_place(cli, cut):
     allowed = cli("validate", cut, "-j", 1, "--allow", "payload-size-mismatch", "--lang", "ko")
     assert allowed.status == 0
     assert "warning payload-size-mismatch: 보수 계획.txt는 142바이트" in allowed.out
+    assert ") [경고]\n" in allowed.out
 
 
 @pytest.mark.parametrize(

@@ -161,7 +161,7 @@ def test_a_wrong_form_says_what_to_do(tab, served, tmp_path):
     assert tab.get_attribute("#output", "aria-invalid") == "true"
     tab.fill("#output", str(tmp_path / "out"))
     tab.get_by_role("button", name="시작").click()
-    assert "없는 폴더 파일이나 폴더가 없습니다" in tab.inner_text(".cause")
+    assert re.match("파일이나 폴더를 찾을 수 없습니다: .*없는 폴더", tab.inner_text(".cause"))
     tab.get_by_role("link", name="사용 안내").click()
     assert "정수 점검" in tab.locator(".guide h2").all_inner_texts()
 
