@@ -54,6 +54,13 @@ def test_a_difference_in_what_we_inferred_is_information(theirs, tmp_path):
     assert validate_one(again).status == "valid"
 
 
+def test_a_value_that_the_tables_do_not_find_under_its_other_name_is_a_warning(theirs, tmp_path):
+    other = convert_one(theirs(INFERRED), "neo2", tmp_path / "other")
+    assert "schema-unmapped" in codes(other, "warning")
+    assert any(path.endswith("FullName") for path in other.paths["dropped"])
+    assert "schema-unmapped" not in codes(convert_one(theirs(), "neo2", tmp_path / "same"))
+
+
 def test_what_the_standard_prints_is_still_ours_to_check(theirs):
     result = validate_one(theirs(INFERRED, PRINTED))
     refused = [one.details["name"] for one in result.findings if one.level == "error"]

@@ -454,6 +454,13 @@ def test_the_standards_example_passes_the_schema(shared):
     assert schema.validate(etree.parse(shared / "samples" / "neo3" / "Metadata.xml"))
 
 
+def test_earlier_revisions_of_format_version_1_still_open(tmp_path):
+    package = FIXTURES / "stored" / "amended-1.neo3"
+    assert validate_one(package).status == "valid"
+    titles = bare(converted(package, "neo2", tmp_path).read_bytes()).iter("MainTitle")
+    assert [one.text for one in titles] == ["정정한 제목", "새솔산 둘레길 보수 계획"]
+
+
 def test_a_package_of_format_version_1_still_opens(tmp_path):
     package = FIXTURES / "stored" / "version-1.neo3"
     assert validate_one(package).status == "valid"

@@ -14,6 +14,7 @@ from crosswalk.core.item import Context, Found
 from crosswalk.core.results import Values
 from crosswalk.core.settings import Options
 from crosswalk.engine import ledger, saxon
+from crosswalk.engine.carried_schemas import DIFFERS
 from crosswalk.engine.transform import review
 from crosswalk.formats import HUB
 from crosswalk.formats.base import Format, Writer
@@ -92,6 +93,8 @@ def account(context: Conversion) -> None:
         result.paths["defaulted"] = defaulted
     if context.legs[-1].values and not (result.values.mapped or result.values.carried):
         context.note("record-emptied", format=context.target.name)
+    if result.values.dropped and any(one.code == DIFFERS for one in context.findings):
+        context.note("schema-unmapped", format=context.target.name)
 
 
 def check_result(context: Conversion) -> None:
