@@ -11,7 +11,6 @@ import re
 import stat
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -110,7 +109,7 @@ class _Walk:
         for found in self._visit(extended(given), real, None):
             empty = empty and not found.name and found.findings[0].code == "passed-over"
             if os.name == "nt":
-                found = replace(found, shown=str(as_given(Path(found.shown or found.path), given)))
+                found = found.but(shown=str(as_given(Path(found.shown or found.path), given)))
             yield found
         if empty:
             yield _remark(given, real, finding("no-items"))
@@ -170,7 +169,7 @@ class _Walk:
             for found in self._visit(inside, str(inside), under):
                 shown = os.fspath(found.shown or found.path).removeprefix(str(inside))
                 within = found.real.removeprefix(str(inside))
-                yield replace(found, shown=f"{path}{shown}", real=real + within, archive=path)
+                yield found.but(shown=f"{path}{shown}", real=real + within, archive=path)
 
     def _folder(self, folder: Path, real: str, under: str | None) -> Iterator[Found]:
         name = (under or "") + _segment(Path(real).name if under is None else folder.name)
@@ -206,7 +205,7 @@ def _placed(found: Found, path: Path, real: str) -> Found:
     if found.part and name:  # it may come from the record itself
         name = "/".join(map(_segment, name.split("/")))
     real = real if found.path == path else str(real_path(found.path))
-    return replace(found, name=name, real=real)
+    return found.but(name=name, real=real)
 
 
 def _remark(path: Path, real: str, one: Finding) -> Found:

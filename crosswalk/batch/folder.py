@@ -136,13 +136,16 @@ class Folder:
 
     def flush(self, drafts: Sequence[Mapping[str, str]]) -> list[OSError | None]:
         """Bring the drafts of several items to the disk. Returns what went wrong for each."""
-        return list(self._flushers.map(self._flush, drafts))
+        size = len(drafts) // _FLUSHERS + 1
+        shares = (drafts[start : start + size] for start in range(0, len(drafts), size))
+        faults = self._flushers.map(lambda share: list(map(self._flush, share)), shares)
+        return list(itertools.chain.from_iterable(faults))
 
     def _flush(self, drafts: Mapping[str, str]) -> OSError | None:
         try:
-            for path in (self.drafts / draft for draft in drafts.values()):
-                if not path.is_dir():  # a directory's files were flushed as they were written
-                    with path.open("r+b", buffering=0) as file:
+            for path in map(self._draft, drafts.values()):
+                if not os.path.isdir(path):  # a directory's files were flushed as they were written
+                    with open(path, "r+b", buffering=0) as file:
                         os.fsync(file.fileno())
         except OSError as error:
             return error
@@ -165,7 +168,7 @@ class Folder:
             if self.journal.owner(name):
                 raise Problem(finding("output-taken", name=name))
             self._refuse_foreign(name)
-        paths = {name: self.drafts / draft for name, draft in drafts.items()}
+        paths = {name: self._draft(draft) for name, draft in drafts.items()}
         outputs = [Written(n, output_stamp(p) or "", beginning(p)) for n, p in paths.items()]
         for output in outputs:
             self.journal.own(item, output)
@@ -183,7 +186,7 @@ class Folder:
         left = dict(drafts)
         try:
             for name, draft in drafts.items():
-                self._rename(self.drafts / draft, name)
+                self._rename(self._draft(draft), name)
                 del left[name]
         except (OSError, Problem):
             for name in left:
@@ -195,13 +198,13 @@ class Folder:
             with contextlib.suppress(OSError):
                 self._remove(self.drafts / draft)
 
-    def _rename(self, draft: Path, name: str) -> None:
+    def _rename(self, draft: str, name: str) -> None:
         final = self._refuse_foreign(name)
         try:
-            rename(draft, Path(final))
+            rename(draft, final)
         except FileNotFoundError:
             Path(final).parent.mkdir(parents=True, exist_ok=True)
-            rename(draft, Path(final))
+            rename(draft, final)
         self.written = True
 
     def _refuse_foreign(self, name: str) -> str:
@@ -218,6 +221,9 @@ class Folder:
         if found is None or output.beginning is None:
             return found is output.beginning
         return output.beginning.startswith(found)
+
+    def _draft(self, name: str) -> str:
+        return f"{self.drafts}{os.sep}{name}"
 
     def _final(self, name: str) -> str:
         return self._prefix + on_disk(name).replace("/", os.sep)

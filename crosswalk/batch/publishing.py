@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -46,7 +45,7 @@ class Publisher:
         if earlier and unchanged and self._holds(earlier) and self.folder.intact(item):
             return _repeated(earlier.result, found.source)
         self._items[name] = item
-        return found if name == found.name else replace(found, name=name)
+        return found if name == found.name else found.but(name=name)
 
     def _later_edition(self, item: int, found: Found) -> str:
         """The source of one that an earlier run had. The outputs of older ones go."""

@@ -46,7 +46,7 @@ def stamped(items: Iterable[Found]) -> Iterator[Found]:
         stamp = _digest((found.format, found.path.name, marks[0].text, marks[1:], data))
         size = sum(one.size for one in files[bool(found.part and learnt) :])
         size += len(pickle.dumps(learnt)) if learnt else 0
-        yield dataclasses.replace(found, stamp=stamp, size=size)
+        yield found.but(stamp=stamp, size=size)
 
 
 def output_stamp(path: str | Path) -> str | None:
@@ -62,7 +62,7 @@ def beginning(path: str | Path) -> bytes | None:
     mode = os.lstat(path).st_mode
     if not stat.S_ISREG(mode):
         return None if stat.S_ISDIR(mode) else b"neither a file nor a directory"
-    with open(path, "rb", buffering=0) as file:  # noqa: PTH123
+    with open(path, "rb", buffering=0) as file:
         return file.read(_BEGINNING)
 
 
@@ -118,8 +118,10 @@ def _content(path: Path) -> str:
 
 def _plain(value: object) -> object:
     """The value in a form whose `repr` is the same in every process."""
-    if value is None or isinstance(value, str | bytes | int | float):
+    if value is None or isinstance(value, (str, int, float)):
         return value
+    if isinstance(value, bytes):
+        return hashlib.sha256(value).hexdigest()
     if isinstance(value, Path):  # a source may move, or be named from another folder
         return value.name
     if isinstance(value, list | tuple):

@@ -62,6 +62,7 @@ def _complete(contexts: list[C], stages: Sequence[Callable[[C], None]], verb: Ve
         attempt(lambda one: one.closing.close(), context)
         _fill_in_result(context, verb.writes)
         verb.finish(context)
+        vars(context).clear()  # it is in cycles, which would keep its trees until a collection
 
 
 def _fill_in_result(context: Context, writes: bool) -> None:

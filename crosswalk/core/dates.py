@@ -5,6 +5,7 @@ The spellings are defined once, in xslt/values.xsl, since a compiled table must 
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import re
 import unicodedata
@@ -39,6 +40,9 @@ def as_digits(text: str) -> str | None:
 
 def as_date_time(text: str) -> str | None:
     """`2019. 4. 2. 10:30` gives `2019-04-02T10:30:00`. A fraction and a zone stay."""
+    with contextlib.suppress(ValueError):  # most are written so already
+        if len(text) == 19 and datetime.fromisoformat(text).isoformat() == text:
+            return text
     if not (parts := _parts(text)):
         return None
     digits, fraction, zone = parts

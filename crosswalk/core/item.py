@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from crosswalk.core.findings import Finding, catalogue, finding
 from crosswalk.core.paths import Value, path_of
@@ -67,6 +67,12 @@ class Found:
     def source(self) -> str:
         """How reports name it."""
         return readable(self.shown or str(self.path)) + (f"#{self.part}" if self.part else "")
+
+    def but(self, **changes: object) -> Self:
+        """`dataclasses.replace`, in a tenth of its time. Each item of a run passes it twice."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), **changes)
+        return other
 
     def failed(self, *causes: Finding) -> Result:
         return Result(self.source, "failed", self.format, [], [*causes], fragment=self.fragment)

@@ -35,7 +35,7 @@ class Conversion(Context):
     journey: Journey
     legs: list[ledger.Leg]
 
-    @property
+    @functools.cached_property
     def target(self) -> Format:
         return target_format(self.options.library, self.options.to)
 
