@@ -133,7 +133,7 @@
   <!-- Archival records state no language. Hangul in the title shows Korean. -->
   <xsl:function name="cw:language-of" as="xs:string?">
     <xsl:param name="title" as="item()*"/>
-    <xsl:sequence select="'kor'[some $one in $title satisfies matches(cw:known($one), '[가-힣]')]"/>
+    <xsl:sequence select="'kor'[some $one in $title satisfies matches(cw:known($one), '[가-힣&#x1100;-&#x11FF;]')]"/>
   </xsl:function>
 
   <!-- The xsi:type for a scheme attribute. Passed over where DCMI's schemas would refuse it:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from datetime import datetime
 
 import openpyxl
@@ -159,6 +160,13 @@ def test_a_year_is_not_published_as_its_first_day(tmp_path, to):
     _, out = convert(save(tmp_path / "a.csv", grid), to)
     text = "".join(path.read_text(encoding="utf-8") for path in sorted(out.rglob("*.xml")))
     assert re.findall(r">(199[^<]*)<", text) == ["1997", "1998-03"]
+
+
+@pytest.mark.parametrize("form", ["NFC", "NFD"])
+def test_a_title_in_hangul_is_korean_however_it_is_composed(tmp_path, form):
+    grid = [["제목", "공개구분"], [unicodedata.normalize(form, "하천 정비"), "공개"]]
+    _, out = convert(save(tmp_path / "a.csv", grid), "csv")
+    assert [row["language"] for row in catalog(out)] == ["kor"]
 
 
 def test_our_own_catalog_reads_back_as_it_was(tmp_path):
