@@ -43,3 +43,15 @@ def test_no_finding_shows_both_forms_of_a_particle():
         for code, row in catalogue().items()
     }
     assert [code for code, words in texts.items() if both.search(words)] == []
+
+
+@pytest.mark.parametrize(
+    ("code", "details", "said"),
+    [
+        ("value-defaulted", {"place": "neo-common.csv row 2"}, "(neo-common.csv 2행)"),
+        ("value-defaulted", {"value": "a.csv row 2"}, "'a.csv row 2'"),
+        ("io-failed", {"cause": "Permission denied"}, "권한"),
+    ],
+)
+def test_our_words_and_a_librarys_are_translated_and_a_users_are_not(code, details, said):
+    assert said in Finding(code, "info", details).text("ko")

@@ -16,8 +16,8 @@ Language = Literal["en", "ko"]
 LEVELS: tuple[Level, ...] = ("error", "warning", "info")
 
 _LONGEST_DETAIL = 600
-_IN_ENGLISH = {"cause", "what"}
-"""Details that hold our own words or a library's, and no user's."""
+_IN_ENGLISH = {"cause", "what", "place"}
+"""Details that hold our own words or a library's."""
 
 
 def messages(kind: str) -> Iterator[dict[str, str]]:

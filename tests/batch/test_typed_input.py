@@ -42,3 +42,9 @@ def test_an_unknown_default_is_named_with_the_nearest(tmp_path, source, out):
     remark, item = convert(holdings(source, "a.neo"), out, settings=path)
     assert (codes(remark), item.status) == ({"default-unknown"}, "converted")
     assert remark.findings[0].details == {"key": "RetentionPeriode", "nearest": "RetentionPeriod"}
+
+
+def test_a_default_under_its_korean_label_is_told_its_name(tmp_path, source, out):
+    (path := tmp_path / "settings.toml").write_bytes('[defaults]\n보존기간 = "영구"'.encode())
+    remark, _ = convert(holdings(source, "a.neo"), out, settings=path)
+    assert remark.findings[0].details == {"key": "보존기간", "nearest": "RetentionPeriod"}

@@ -93,7 +93,10 @@ def test_receiving_a_transfer_and_packing_it(tab, served, tmp_path):
     transfer = FIXTURES / "cards" / "transfer" / "input"
     begin(tab, served, "이관 기록물 인수", inputs=transfer, output=tmp_path / "검수")
     assert run(tab)["실패"] == 0
-    assert list((tmp_path / "검수" / "receipts").glob("*ACCEPT*"))
+    (accept,) = (tmp_path / "검수" / "receipts").glob("*ACCEPT*")
+    with tab.expect_download() as download:
+        tab.locator("#receipts").get_by_role("link", name=accept.name).click()
+    assert download.value.path().read_bytes() == accept.read_bytes()
     tab.get_by_role("link", name="다음 업무").click()
     tab.fill("#output", str(tmp_path / "패키지"))
     assert run(tab)["변환"] == len(written(tmp_path / "패키지")) == 9
@@ -153,6 +156,27 @@ def test_a_record_stays_text_and_its_files_are_saved(tab, served, tmp_path, shot
     with tab.expect_download() as download:
         tab.get_by_role("link", name="보수 계획.txt").click()
     assert download.value.path().stat().st_size == 142
+
+
+def test_errors_come_first_and_can_be_allowed(tab, served, tmp_path):
+    source = holdings(tmp_path / "in", "a.neo")
+    variant(source / "z.neo", SourceFileExtent=999)
+    begin(tab, served, "소장 기록물 변환", inputs=source, output=tmp_path / "out")
+    assert run(tab)["실패"] == 1
+    assert "payload-size-mismatch" in tab.locator(".results tr").nth(1).inner_text()
+    tab.get_by_text("입력 화면으로").click()
+    tab.click("summary")
+    tab.fill("#allow", "payload-size-mismatch, payload-empty")
+    assert run(tab) == {"전체": 2, "변환": 2, "실패": 0}
+    assert "--allow payload-size-mismatch --allow payload-empty" in tab.inner_text("pre")
+
+
+def test_a_folder_without_records_is_not_called_done(tab, served, tmp_path):
+    (source := tmp_path / "in").mkdir()
+    begin(tab, served, "소장 기록물 변환", inputs=source, output=tmp_path / "out")
+    run(tab)
+    assert tab.locator("h1 .tag.warning").count() == 1
+    assert tab.get_by_role("link", name="다음 업무").count() == 0
 
 
 def test_a_wrong_form_says_what_to_do(tab, served, tmp_path):
