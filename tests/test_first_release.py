@@ -21,6 +21,7 @@ from crosswalk.core.resources import DATA, Library
 from crosswalk.engine.plan import arrange
 from crosswalk.engine.schema import load_schema
 from crosswalk.engine.table import read_table
+from crosswalk.io.names import real_path
 from crosswalk.mapping.inventory import ignored, uses
 from tests.support import FIXTURES, metadata
 from tests.support.release import ROUTES, texts
@@ -141,7 +142,7 @@ def test_a_run_goes_on_from_its_journal(tmp_path):
     with closing(sqlite3.connect(out / ".crosswalk" / "journal.sqlite")) as journal, journal:
         for item, path in journal.execute("SELECT id, path FROM items").fetchall():
             if name := re.search(rb"/(a\.\w+)$", path or b""):  # the sources have moved here
-                moved = os.fsencode((holdings / name[1].decode()).resolve())
+                moved = os.fsencode(real_path(holdings / name[1].decode()))
                 journal.execute("UPDATE items SET path = ? WHERE id = ?", (moved, item))
     results = crosswalk.convert(holdings / "a.xml", "neo3", out, jobs=1)
     (result,) = [one for one in results if one.source == str(holdings / "a.xml")]

@@ -52,6 +52,11 @@ __declspec(dllexport) BOOL WINAPI ProcessPrng(BYTE *buffer, SIZE_T size) {
     return BCryptGenRandom(NULL, buffer, size, BCRYPT_USE_SYSTEM_PREFERRED_RNG) == 0;
 }
 """
+_CLOCK = (
+    "import functools, time;"
+    " time.time = functools.partial(lambda fine: fine() // (1 / 64) / 64, time.time)"
+)
+"""Windows' clock ticks 64 times a second. Wine's is finer, and Dask would wait for ever on it."""
 
 
 def wine(*command: object, cwd: Path = ROOT, **variables: str) -> int:
@@ -134,6 +139,7 @@ def python(*arguments: str) -> int:
     install = [*UV, "pip", "install", *WINDOWS, "--link-mode=copy", "--target", LIBRARIES]
     subprocess.run([*install, "--all-extras", "-r", ROOT / "pyproject.toml"], check=True)
     adapt_saxon(LIBRARIES)
+    (LIBRARIES / "clock.pth").write_text(_CLOCK, encoding="ascii")
     return wine("python", *arguments, cwd=Path.cwd(), PYTHONPATH=f"Z:{ROOT}")
 
 

@@ -29,7 +29,7 @@ source, out, left = sys.argv[1], sys.argv[2], int(sys.argv[3])
 
 def hook(event, arguments):
     global left
-    if event in ("os.rename", "os.remove") and str(arguments[0]).startswith(out):
+    if event in ("os.rename", "os.remove") and out in str(arguments[0]):
         left -= 1
         if not left:
             os._exit(9)
