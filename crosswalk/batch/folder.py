@@ -16,8 +16,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from crosswalk.batch.drafts import drafts_in
 from crosswalk.batch.journal import Journal, Written
 from crosswalk.batch.stamps import beginning, output_stamp
@@ -54,6 +52,8 @@ def held(path: Path, target: str, reports: Iterable[str]) -> Iterator[Folder]:
 
 
 def _open(path: Path, real: Path, target: str, stack: contextlib.ExitStack) -> Folder:
+    from filelock import FileLock, Timeout  # it is slow to load, and not every run has a folder
+
     state, name = real / WORK_FOLDER, readable(str(path))
     try:
         state.mkdir(parents=True, exist_ok=True)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from crosswalk.batch.discovery import Search
-from crosswalk.batch.run import Run
 from crosswalk.batch.verb import Verb
 from crosswalk.core.findings import UsageError, finding
 from crosswalk.core.item import Context
@@ -17,6 +17,9 @@ from crosswalk.formats.base import Amendment
 from crosswalk.mapping.checks import check_output, is_valid
 from crosswalk.verbs.amending import editing, sheet
 from crosswalk.verbs.stages import check, form_of, read, stop_on_error, verify
+
+if TYPE_CHECKING:  # a worker does not load the run
+    from crosswalk.batch.run import Run
 
 
 class Amending(Context):

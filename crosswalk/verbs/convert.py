@@ -5,10 +5,10 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from crosswalk.access import discretion, policy
 from crosswalk.batch.discovery import Search
-from crosswalk.batch.run import Run
 from crosswalk.batch.verb import Verb
 from crosswalk.core.item import Context, Found
 from crosswalk.core.results import Values
@@ -24,6 +24,9 @@ from crosswalk.mapping.legs import Journey, companion, map_item
 from crosswalk.mapping.preflight import check_routes
 from crosswalk.mapping.routes import formats, target_format
 from crosswalk.verbs.stages import check, form_of, read, read_only, stop_on_error, verify
+
+if TYPE_CHECKING:  # a worker does not load the run
+    from crosswalk.batch.run import Run
 
 warm_up = saxon.processor
 

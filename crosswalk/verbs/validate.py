@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from datetime import timedelta
+from typing import TYPE_CHECKING
 
 from crosswalk.batch.discovery import Search
-from crosswalk.batch.run import Run
 from crosswalk.batch.verb import Verb
 from crosswalk.core.causes import cause_of
 from crosswalk.core.findings import UsageError, finding
@@ -15,6 +15,9 @@ from crosswalk.core.results import Result
 from crosswalk.core.settings import Options
 from crosswalk.formats import built_in
 from crosswalk.verbs.stages import check, read, stream_payloads, verify
+
+if TYPE_CHECKING:  # a worker does not load the run
+    from crosswalk.batch.run import Run
 
 
 class Validate(Verb[Context]):

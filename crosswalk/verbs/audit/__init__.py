@@ -8,9 +8,9 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from crosswalk.batch.discovery import Search, real_inputs
-from crosswalk.batch.run import Run
 from crosswalk.batch.verb import Verb
 from crosswalk.core.item import Found
 from crosswalk.core.settings import Options
@@ -23,6 +23,9 @@ from crosswalk.verbs.audit.entry import Entry, entry_of, fill_index
 from crosswalk.verbs.audit.looking import Auditing
 from crosswalk.verbs.audit.statement import Statement
 from crosswalk.verbs.stages import check
+
+if TYPE_CHECKING:  # a worker does not load the run
+    from crosswalk.batch.run import Run
 
 
 class Audit(Verb[Auditing]):
