@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import csv
+import functools
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -79,5 +80,7 @@ class Spreadsheet(ExitStack):
             yield from file
 
 
+@functools.lru_cache(maxsize=64)
 def _cell(words: str) -> str:
+    """An item's rows repeat its cells, and most items repeat the advice."""
     return words and guarded(visible(words))
