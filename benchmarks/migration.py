@@ -4,6 +4,7 @@ usage: python benchmarks/migration.py [large] [tiny] [mixed] [huge] [validate] [
 """
 
 import hashlib
+import random
 import shutil
 import sys
 import tempfile
@@ -41,28 +42,26 @@ def beside_plain(scratch: Path, sizes: list[int]) -> None:
     show(f"crosswalk, {len(sizes):,} in {sum(sizes) / 1e6:,.0f} MB", ours)
     show("plain script", plain)
     print(f"  {plain.over(ours)} times its speed, {ours.over(plain)} times its time")
-    print(f"  floor: {floor(source):.2f} core-seconds")
+    print(f"  floor: {floor(sum(sizes)):.2f} core-seconds")
 
 
 def show(title: str, measure: Measure | Series) -> None:
     print(f"  {title:<34}{measure.seconds:8.2f} s{measure.peak_mb:8.0f} MB", flush=True)
 
 
-def floor(source: Path) -> float:
-    """Seconds of one core for what no migration can avoid, from memory.
+def floor(size: int) -> float:
+    """Seconds of one core for what no migration of so many bytes can avoid, from its cache.
 
     That is stripping and decoding each payload, and the digests of it, its file and its text.
     """
-    seconds = 0.0
-    for path in source.iterdir():
-        data = path.read_bytes()
-        text = data[: data.index(b"</ComponentData>")].rpartition(b">")[2]
-        start = time.perf_counter()
-        hashlib.sha256(data)
-        hashlib.sha256(text := text.replace(b"\n", b""))
-        hashlib.sha512(pybase64.b64decode(text, validate=True))
-        seconds += time.perf_counter() - start
-    return seconds
+    lines = pybase64.encodebytes(random.randbytes(chunk := 57 * 3000))
+    file, signed, payload = hashlib.sha256(), hashlib.sha256(), hashlib.sha512()
+    start = time.perf_counter()
+    for _ in range(size // chunk):
+        file.update(lines)
+        signed.update(text := lines.replace(b"\n", b""))
+        payload.update(pybase64.b64decode(text, validate=True))
+    return time.perf_counter() - start
 
 
 def growth(scratch: Path) -> None:

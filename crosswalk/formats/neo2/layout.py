@@ -215,16 +215,17 @@ def encode(data: Iterable[bytes], runs: Iterable[Run], ending: bytes = b"") -> I
 class _Letters:
     def __init__(self, data: Iterable[bytes], ending: bytes) -> None:
         self._blocks = self._encoded(data, ending)
-        self._held = bytearray()
+        self._held = memoryview(b"")
 
     def take(self, count: int) -> bytes:
-        while len(self._held) < count:
-            if (block := next(self._blocks, None)) is None:
+        pieces = []
+        while count > 0:
+            held = self._held or memoryview(next(self._blocks, b""))
+            if not held:
                 raise ValueError("the layout asks for more than the payload holds")
-            self._held += block
-        taken = bytes(self._held[:count])
-        del self._held[:count]
-        return taken
+            pieces.append(held[:count])
+            self._held, count = held[count:], count - len(held)
+        return b"".join(pieces)
 
     @staticmethod
     def _encoded(data: Iterable[bytes], ending: bytes) -> Iterator[bytes]:
