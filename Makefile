@@ -25,6 +25,7 @@ lint: .venv/ready-dev
 
 bench: .venv/ready-dev
 	$(BIN)/python benchmarks/migration.py
+	$(BIN)/python benchmarks/audit.py large tiny
 	$(BIN)/python benchmarks/cards.py
 	$(BIN)/python benchmarks/catalog.py
 
