@@ -1,5 +1,6 @@
 import math
 import os
+import signal
 import time
 from pathlib import Path
 
@@ -8,6 +9,9 @@ from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).parent.parent
 os.environ.setdefault("CROSSWALK_CACHE", str(ROOT / ".pytest_cache" / "crosswalk"))
+
+# A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded",
