@@ -45,7 +45,7 @@ def memory(scratch: Path, count: int) -> None:
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or (*SIZES, "20000", "200000"):
+    for name in sys.argv[1:] or (*SIZES, "20000", "100000"):
         scratch = Path(tempfile.mkdtemp())
         try:
             beside_migration(scratch, *SIZES[name]) if name in SIZES else memory(scratch, int(name))
