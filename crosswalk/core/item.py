@@ -69,7 +69,7 @@ class Found:
         return readable(self.shown or str(self.path)) + (f"#{self.part}" if self.part else "")
 
     def but(self, **changes: object) -> Self:
-        """`dataclasses.replace`, in a tenth of its time. Each item of a run passes it twice."""
+        """`dataclasses.replace`, in a quarter of its time. Each item of a run passes it twice."""
         other = object.__new__(type(self))
         vars(other).update(vars(self), **changes)
         return other

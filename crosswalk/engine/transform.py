@@ -66,6 +66,7 @@ def apply(
     returning: bool = True,
     brief: bool = False,
 ) -> Leg:
+    """Map an item: `run_table` and `leg_of` at once."""
     traced = run_table(table, item, context, returning=returning)
     return leg_of(traced, context, carrying=carrying, brief=brief)
 

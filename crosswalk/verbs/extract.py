@@ -50,7 +50,7 @@ def write_files(context: Extracting) -> None:
     titles = titles_of(context.item) if context.item.format == HUB else {}
     for payload in context.item.payloads.values():
         if not payload.content:
-            payload.sha512()
+            payload.sha512()  # it is not written, but reading it checks its digest
         elif payload.path not in context.links:
             folder = "earlier" if payload.path.startswith("earlier/") else ""
             name = names.claim(folder, _own_name(payload.path, titles.get(payload.path, "")))

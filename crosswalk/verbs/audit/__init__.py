@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import chain
 from pathlib import Path
@@ -93,7 +92,7 @@ def _entered(found: Found, *, is_source: bool) -> Found:
         return found
     entry = Entry(found.name, is_source).dumps()
     name = "sources/" * is_source + found.name
-    return replace(found, name=name, fragment=entry, stamp=found.stamp + name)
+    return found.but(name=name, fragment=entry, stamp=found.stamp + name)
 
 
 def _rows(run: Run, statement: Statement) -> Iterator[inventory.Row]:
