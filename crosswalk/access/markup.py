@@ -5,15 +5,17 @@ from __future__ import annotations
 import re
 from html.parser import HTMLParser
 
+from crosswalk.core.patterns import regex
+
 _BLOCKS = "p|div|br|li|ul|ol|dl|dt|dd|tr|table|h[1-6]|hr|pre|blockquote|center"
 _INLINE = "html|body|td|th|span|font|b|i|u|a|strong|em|img|style|script|sub|sup|o:p"
-_HTML = re.compile(
+_HTML = regex(
     rf"<!--|</(?:{_BLOCKS}|{_INLINE})\s*>|<(?:{_BLOCKS}|html|body)\s*/?>"
     rf"|<(?:{_BLOCKS}|{_INLINE})\s+[\w-]+\s*=|&(?:nbsp|amp|lt|gt|quot|#\d+|#x[0-9a-f]+);",
     re.IGNORECASE,
 )
 _UNSEEN = ("script", "style", "title", "xml")
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_XML = regex("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class _Words(HTMLParser):

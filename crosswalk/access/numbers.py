@@ -8,6 +8,7 @@ from datetime import date
 from typing import NamedTuple
 
 from crosswalk.core import dates
+from crosswalk.core.patterns import regex
 
 KINDS = {
     "resident": "주민등록번호",
@@ -21,8 +22,8 @@ KINDS = {
 }
 REGISTRATION = frozenset({"resident", "foreigner"})
 
-MAY_HOLD_REGISTRATION = re.compile(r"\d\d(?:[\W_ㅡー]{0,5}\d){11}")
-MAY_HOLD_ANY = re.compile(
+MAY_HOLD_REGISTRATION = regex(r"\d\d(?:[\W_ㅡー]{0,5}\d){11}")
+MAY_HOLD_ANY = regex(
     r"[@＠]|at[])]|\d(?:\d{6}|\d{3}\W\d{4}|(?:[\W_ㅡー]{0,5}\d){9}|\d\d[A-Za-zＡ-Ｚａ-ｚ]\d{4})"
 )
 """Cheap tests, which most texts fail."""
@@ -45,18 +46,18 @@ _BANKS = (
     r"|(?:국민|신한|우리|하나|기업|외환|씨티|카카오|토스|kb|nh|ibk)(?=\W*$)"
 )
 _ACCOUNT_SHAPES = {"3-3-6", "6-2-6", "4-3-6", "3-4-4-2", "3-6-2-3", "3-6-5", "4-2-7", "3-2-6"}
-_PUBLIC_MAIL = re.compile(
+_PUBLIC_MAIL = regex(
     r"[@.\]) ](?:korea\.kr|(?:go|or|re|ac|mil|es|ms|hs|sc|kg)\.kr|(?:gov|edu|mil|int)"
     r"|(?:gov|edu|ac|go)\.[a-z]{2})$",
     re.IGNORECASE,
 )
-_OTHER_NUMBER = re.compile(
+_OTHER_NUMBER = regex(
     r"(?:(?:문서|공고|고시|접수|관리|분류|계약|사건|허가|일련|청구|발간\s*등록|생산\s*등록|등기"
     r"|(?:법인|사업자)\s*(?:등록)?)\s*번호|isbn(?:-1[03])?|issn|\bean|바코드|식별자|₩|금(?<![가-힣]금))"
     r"[은는]?[\s:(]*$"
 )
-_AMOUNT = re.compile(r"원(?![장본고])|명(?![의함단])| [원명건](?![가-힣])")
-_IN_ADDRESS = re.compile(r"(?:https?://|urn:|hdl:|doi:|oai:)\S*$")
+_AMOUNT = regex(r"원(?![장본고])|명(?![의함단])| [원명건](?![가-힣])")
+_IN_ADDRESS = regex(r"(?:https?://|urn:|hdl:|doi:|oai:)\S*$")
 _NEAR = 24
 
 
@@ -165,7 +166,7 @@ def _email(one: _Candidate) -> str | None:
 
 
 _RULES: list[tuple[re.Pattern[str], Callable[[_Candidate], str | None]]] = [
-    (re.compile(pattern, re.ASCII), judge)
+    (regex(pattern, re.ASCII), judge)
     for pattern, judge in (
         (r"(?<![\w.%+-])[\w.%+-]+ ?(?:@|\(at\)|\[at\]) ?(?:[A-Za-z0-9-]+\.)+[A-Za-z]{2,}", _email),
         (

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import difflib
 import functools
-import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import Library
 from crosswalk.engine.model import Content
 from crosswalk.engine.schema import load_schema
@@ -22,7 +22,7 @@ _NAME = "access/release"
 _COLUMNS = ("element", "level", "when")
 _LEVELS = {"list": Level.LIST, "목록": Level.LIST, "full": Level.FULL, "전체": Level.FULL}
 _SECTION = "생산부서"
-_COMPARISON = re.compile(r"(\w+)\s*(!?=)\s*(\S.*)")
+_COMPARISON = regex(r"(\w+)\s*(!?=)\s*(\S.*)")
 _ABOVE = {
     *("PreservationDescInfo", "ObjectContent"),
     *("Record", "RecordMetadata", "File", "FileMetadata"),

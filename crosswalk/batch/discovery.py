@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import errno
 import os
-import re
 import stat
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
@@ -20,6 +19,7 @@ from crosswalk.core.causes import cause_of
 from crosswalk.core.findings import Finding, UsageError, finding
 from crosswalk.core.index import Index
 from crosswalk.core.item import Found
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import Library
 from crosswalk.io import archives
 from crosswalk.io.names import as_given, extended, readable, real_path, safe_name
@@ -28,7 +28,7 @@ from crosswalk.io.xmlio import Head, peek
 from crosswalk.mapping.routes import formats
 
 _MUST_READ = (".xml", ".neo", ".neo3")
-_OWN = re.compile(r"crosswalk-(report|findings|inventory)(-\d+)?( \(\d+\))?\.(jsonl|html|csv)")
+_OWN = regex(r"crosswalk-(report|findings|inventory)(-\d+)?( \(\d+\))?\.(jsonl|html|csv)")
 _APPLE_DOUBLE = b"\x00\x05\x16\x07"
 """macOS leaves a `._NAME` with this beginning beside each file that it copies."""
 _ROOM = 16

@@ -11,13 +11,14 @@ from pathlib import Path
 
 from crosswalk.core import limits
 from crosswalk.core.findings import Finding
+from crosswalk.core.patterns import regex
 from crosswalk.io import archives
 from crosswalk.io.names import real_path
 from crosswalk.io.xmlio import too_large
 
 _MOST_SPENT = 500
 _MOST_SPENT_BYTES = 2**30
-_SUFFIX = re.compile(r"(?<=.)(\.tar)?\.\w+\Z", re.IGNORECASE)
+_SUFFIX = regex(r"(?<=.)(\.tar)?\.\w+\Z", re.IGNORECASE)
 
 
 class Unpacked:

@@ -42,16 +42,20 @@ def _group() -> typer.Typer:
     )
 
 
-def command_line(lang: Language) -> Any:
+def command_line(lang: Language, first: str = "") -> Any:
+    """If the `first` argument is a verb, the other commands are not built."""
     app = _group()
     app.callback()(_crosswalk)
     verbs = runs.convert, runs.validate, runs.restore, runs.amend, runs.audit, runs.extract
-    for command in (*verbs, show.show, ui.ui):
-        app.command()(command)
-    app.add_typer(tools := _group(), name="mapping")
-    making = mapping.export, mapping.compile_, mapping.doc, mapping.draft
-    for tool in (mapping.list_, mapping.check, *making):
-        tools.command(tool.__name__.rstrip("_"))(tool)
+    if asked := [one for one in verbs if one.__name__ == first]:
+        app.command()(*asked)
+    else:
+        for command in (*verbs, show.show, ui.ui):
+            app.command()(command)
+        app.add_typer(tools := _group(), name="mapping")
+        making = mapping.export, mapping.compile_, mapping.doc, mapping.draft
+        for tool in (mapping.list_, mapping.check, *making):
+            tools.command(tool.__name__.rstrip("_"))(tool)
     root = typer.main.get_command(app)
     _localise(root, "help", lang)
     return root
@@ -85,7 +89,7 @@ def run() -> None:
     tolerate_any_encoding()
     lang = _language(sys.argv[1:])
     try:
-        command = command_line(lang)
+        command = command_line(lang, *sys.argv[1:2])
         arguments = expanded(command, sys.argv[1:])
         sys.exit(command.main(arguments, prog_name="crosswalk", standalone_mode=False) or 0)
     except KeyboardInterrupt:

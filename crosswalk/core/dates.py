@@ -13,9 +13,10 @@ from datetime import datetime
 
 from lxml import etree
 
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import DATA
 
-_DIGITS = re.compile(r"([0-9]{4})" + r"([0-9]{2})" * 2 + r"(?:([0-9]{2})([0-9]{2})([0-9]{2})?)?")
+_DIGITS = regex(r"([0-9]{4})" + r"([0-9]{2})" * 2 + r"(?:([0-9]{2})([0-9]{2})([0-9]{2})?)?")
 
 
 def is_date(digits: str) -> bool:

@@ -52,10 +52,7 @@ class Finding:
     path: str = ""
 
     def text(self, lang: Language) -> str:
-        details = _Details(self.details)
-        for name in _IN_ENGLISH & details.keys() if lang == "ko" else ():
-            details[name] = in_korean(details[name])
-        return filled(catalogue()[self.code][lang], details)
+        return _worded(self.code, lang, *self.details.items())
 
     @property
     def message(self) -> str:
@@ -65,6 +62,15 @@ class Finding:
     def location(self) -> str:
         line = f"line {self.line}" if self.line else ""
         return ", ".join(part for part in (self.file, line, self.path) if part)
+
+
+@functools.lru_cache(maxsize=256)
+def _worded(code: str, lang: Language, *given: tuple[str, str]) -> str:
+    """Each report asks again, and most items of a holding have the same findings."""
+    details = _Details(given)
+    for name in _IN_ENGLISH & details.keys() if lang == "ko" else ():
+        details[name] = in_korean(details[name])
+    return filled(catalogue()[code][lang], details)
 
 
 def finding(

@@ -8,6 +8,8 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from crosswalk.core.patterns import regex
+
 _FORMS = {
     "이(가)": ("이", "가"),
     "을(를)": ("을", "를"),
@@ -18,12 +20,10 @@ _FORMS = {
     "(이)": ("이", ""),
 }
 """As the texts write them: after a consonant, and after a vowel."""
-_PARTICLE = re.compile("(" + "|".join(map(re.escape, _FORMS)) + ")")
-_WORD_END = re.compile(r"[^\W_]+(?=[\W_]*\Z)")
-_RIEUL = re.compile(r"([178]|(?i:l|le)|R|\b[^aeiou]*r)\Z")
-_OTHER_CONSONANT = re.compile(
-    r"([036]|(?i:m|n|ng|[aeiou][mn]e|ck|oup|ook|[^\Waeiou][aeiou][pt]))\Z"
-)
+_PARTICLE = regex("(" + "|".join(map(re.escape, _FORMS)) + ")")
+_WORD_END = regex(r"[^\W_]+(?=[\W_]*\Z)")
+_RIEUL = regex(r"([178]|(?i:l|le)|R|\b[^aeiou]*r)\Z")
+_OTHER_CONSONANT = regex(r"([036]|(?i:m|n|ng|[aeiou][mn]e|ck|oup|ook|[^\Waeiou][aeiou][pt]))\Z")
 """How digits, letters and English words end when they are read in Korean."""
 
 

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import functools
-import re
 from typing import NamedTuple, TypeAlias
 
+from crosswalk.core.patterns import regex
 from crosswalk.io.xmlio import Element, local_name, tag_of
 
 Value: TypeAlias = tuple[Element, str | None]
 """An element's own text, or its attribute of that name."""
 
-_STEP = re.compile(r"(@)?(?:Q\{([^}]*)\})?([^/\[]+)(?:\[([1-9]\d{0,8})\])?")
+_STEP = regex(r"(@)?(?:Q\{([^}]*)\})?([^/\[]+)(?:\[([1-9]\d{0,8})\])?")
 _DEEPEST_PLAIN = 16
 _MOST_KEPT = 2048
 """Exact paths that are remembered. In the deepest revisions, one takes 15 KB."""

@@ -6,10 +6,9 @@ import contextlib
 import hashlib
 import os
 import pickle
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 from platformdirs import user_cache_path
 
@@ -20,10 +19,11 @@ T = TypeVar("T")
 PACKAGE = Path(__file__).parents[1]
 DATA = PACKAGE / "data" if (PACKAGE / "data").is_dir() else PACKAGE.parent
 TABLE_SUFFIXES = (".xlsx", ".XLSX", ".csv", ".CSV")
+_COMPILED_FROM = ("mappings", "schemas", "xslt", "templates")
+_SOURCE_SUFFIXES = (".csv", ".xlsx", ".xsd", ".xsl", ".xsl.j2")
 
 
-@dataclass(frozen=True)
-class Library:
+class Library(NamedTuple):
     """The tables and schemas of one run: a user's own files first, then the built-in ones."""
 
     mappings: Path | None
@@ -34,17 +34,11 @@ class Library:
     @classmethod
     def open(cls, mappings: Path | None = None, schemas: Path | None = None) -> Library:
         own = [folder.resolve() if folder else None for folder in (mappings, schemas)]
-        built_in = [DATA / name for name in ("mappings", "schemas", "xslt")]
-        files = sorted((PACKAGE / "engine").glob("*.py")) + sorted(DATA.glob("templates/*.xsl.j2"))
-        for folder in filter(None, built_in + own):
-            files += sorted(
-                path
-                for path in folder.rglob("*")
-                if path.suffix.lower() in (*TABLE_SUFFIXES, ".xsd", ".xsl") and _is_data(path)
-            )
+        built_in = [PACKAGE / "engine", *(DATA / name for name in _COMPILED_FROM)]
         digest = hashlib.sha256()
-        for path in files:
-            digest.update(os.fsencode(path.name) + b"\0" + path.read_bytes())
+        for folder in filter(None, built_in + own):
+            for path in _sources(folder):
+                digest.update(os.fsencode(path.name) + b"\0" + path.read_bytes())
         return cls(own[0], own[1], digest.hexdigest())
 
     def table(self, name: str) -> Path | None:
@@ -99,6 +93,15 @@ class Library:
 
     def _folders(self) -> list[Path]:
         return [folder for folder in (self.mappings, DATA / "mappings") if folder]
+
+
+def _sources(top: Path) -> Iterator[Path]:
+    """The files that decide what is compiled, in a fixed order."""
+    suffixes = (".py",) if top == PACKAGE / "engine" else _SOURCE_SUFFIXES
+    for under, _, names in sorted(os.walk(top)):
+        folder = Path(under)
+        paths = (folder / name for name in sorted(names) if name.lower().endswith(suffixes))
+        yield from filter(_is_data, paths)
 
 
 def _is_data(path: Path) -> bool:

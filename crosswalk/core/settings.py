@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from crosswalk.core.findings import Finding, Language, Problem, UsageError, finding
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import Library
 from crosswalk.io.decoding import decode
 from crosswalk.io.xmlio import as_xml_text
@@ -26,13 +27,13 @@ KEYS = (
     "operator.section_code",
 )
 
-_TYPESET = re.compile(
+_TYPESET = regex(
     r"""^([^=\n#]*=[^\S\n]*)(?:[“”„＂"](.*?)[“”＂"]|[‘’'](.*?)[‘’'])(?=[^\S\n]*(?:#|$))""", re.M
 )
 """A key, and its value in the quotes that a word processor makes."""
-_BARE_KEY = re.compile(r"^ *(\w+)(?= *=)", re.M)
+_BARE_KEY = regex(r"^ *(\w+)(?= *=)", re.M)
 """TOML wants quotes around a Korean key."""
-_ODD_SPACE = re.compile("[\xa0\u2000-\u200b\u202f\u3000\ufeff]")
+_ODD_SPACE = regex("[\xa0\u2000-\u200b\u202f\u3000\ufeff]")
 
 
 @dataclass(frozen=True)

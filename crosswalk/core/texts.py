@@ -10,9 +10,10 @@ import sys
 
 from crosswalk.core.findings import Finding, Language, messages
 from crosswalk.core.korean import filled
+from crosswalk.core.patterns import regex
 from crosswalk.io.names import readable
 
-_INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_INVISIBLE = regex("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 @functools.cache

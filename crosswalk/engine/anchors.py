@@ -6,14 +6,14 @@
 
 from __future__ import annotations
 
-import re
 import zlib
 from typing import NamedTuple
 
 from crosswalk.core.paths import text_of
+from crosswalk.core.patterns import regex
 from crosswalk.io.xmlio import Element, local_name
 
-_ANCHOR = re.compile(r"([^\W\d][\w.-]*)(?:@(\S+))? (\d{1,9})/(\d{1,9}) ([0-9a-f]{8})")
+_ANCHOR = regex(r"([^\W\d][\w.-]*)(?:@(\S+))? (\d{1,9})/(\d{1,9}) ([0-9a-f]{8})")
 
 
 class Found(NamedTuple):

@@ -10,6 +10,7 @@ import jinja2
 from markupsafe import Markup, escape
 
 from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import DATA, Library
 from crosswalk.engine.expressions import Expressions
 from crosswalk.engine.functions import needed_by
@@ -21,7 +22,7 @@ from crosswalk.engine.table import Row, Table, literal
 from crosswalk.engine.twins import templates_of
 from crosswalk.io.xmlio import ENGINE, namespace_of
 
-_DECLARED = re.compile(r'<xs:(?:element|attribute) name="([^"]+)"')
+_DECLARED = regex(r'<xs:(?:element|attribute) name="([^"]+)"')
 _FUNCTIONS_HERE = "<!-- functions -->"
 _FIXED_PREFIXES = {
     "cw": ENGINE,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import Library
 from crosswalk.engine import xpath
 from crosswalk.engine.codes import code_table
@@ -12,8 +13,8 @@ from crosswalk.engine.functions import function_names
 from crosswalk.engine.plan import GROUPINGS, Node
 from crosswalk.engine.table import Call, Row, literal
 
-_MEANT_AS_XPATH = re.compile(r"=?\s*xpath\s*\(", re.IGNORECASE)
-_CODE_USE = re.compile(r"""cw:code(-of)?\(\s*['"]([^'"]+)['"]""")
+_MEANT_AS_XPATH = regex(r"=?\s*xpath\s*\(", re.IGNORECASE)
+_CODE_USE = regex(r"""cw:code(-of)?\(\s*['"]([^'"]+)['"]""")
 
 
 class Expressions:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import functools
-import re
 
 from lxml import etree
 
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import DATA
 
-_USE = re.compile(r"cw:([\w-]+)")
+_USE = regex(r"cw:([\w-]+)")
 
 
 @functools.cache

@@ -9,15 +9,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import Library
 from crosswalk.io.sheets import read_sheet
 
 COLUMNS = ("name", "expression", "note")
-USE = re.compile(r"\{([^\W\d][\w ·-]*)(?:\(([^{}]*)\))?\}")
-_USE_OR_TEXT = re.compile(rf"""{USE.pattern}|'[^']*'|"[^"]*\"""")
-_BRACED_XPATH = re.compile(r"\b(function\s*\(|array\s*\{)")
+USE = regex(r"\{([^\W\d][\w ·-]*)(?:\(([^{}]*)\))?\}")
+_USE_OR_TEXT = regex(rf"""{USE.pattern}|'[^']*'|"[^"]*\"""")
+_BRACED_XPATH = regex(r"\b(function\s*\(|array\s*\{)")
 _STEP = r"(?:\.\.?|[$@]?[^\W\d][\w.:-]*|\*)(?:\[[^\[\]]*\])*"
-_PATH = re.compile(rf"{_STEP}(?:/{_STEP})*")
+_PATH = regex(rf"{_STEP}(?:/{_STEP})*")
 
 
 class Name(NamedTuple):

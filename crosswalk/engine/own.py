@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Container
 from dataclasses import replace
 
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import Library
 from crosswalk.engine.table import Place, Row, Table, literal, read_table
 
-_WAY_TO_RECORD = re.compile(r"\A(?:/*[\w.:-]+/)*/*(?:self::)?(?=[^\W\d][\w.:-]*\s*(\[|\Z))")
+_WAY_TO_RECORD = regex(r"\A(?:/*[\w.:-]+/)*/*(?:self::)?(?=[^\W\d][\w.:-]*\s*(\[|\Z))")
 _CONTROL = "ExternalAccessControl"
 
 

@@ -13,6 +13,7 @@ from lxml import etree
 
 from crosswalk.core.dates import as_date_time
 from crosswalk.core.findings import UsageError, catalogue, finding
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import Library
 from crosswalk.engine.codes import code_table, key
 from crosswalk.engine.schema import Fault, load_schema
@@ -20,7 +21,7 @@ from crosswalk.io.sheets import read_sheet
 from crosswalk.io.xmlio import Element, local_name, namespace_of, tag_of
 
 _MOST_PER_RULE = 20
-_ACROSS = re.compile(r"(among|distinct)\((.*)\)", re.DOTALL)
+_ACROSS = regex(r"(among|distinct)\((.*)\)", re.DOTALL)
 
 _Test: TypeAlias = Callable[[Element], object]
 _OF_VALUES: dict[str, _Test] = {

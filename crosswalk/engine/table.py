@@ -11,17 +11,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import Library
 from crosswalk.engine.names import USE, Expansion, Name, UnknownNameError, filled, read_names
 from crosswalk.io.sheets import Cells, as_typed, read_sheet
 
 COLUMNS = ("target", "source", "via", "default", "basis", "note")
-_CALL = re.compile(r"([\w/.-]+)\s*(?:\((.*)\))?", re.DOTALL)
-_SUPPLIED = re.compile(r"supply\((.*)\)", re.DOTALL)
-_SHORT = re.compile(r"(?:…|\.\.\.)/(.+)", re.DOTALL)
-_COMMA = re.compile(r",(?![^{}]*\)\})")  # but none inside {name(a, b)}
+_CALL = regex(r"([\w/.-]+)\s*(?:\((.*)\))?", re.DOTALL)
+_SUPPLIED = regex(r"supply\((.*)\)", re.DOTALL)
+_SHORT = regex(r"(?:…|\.\.\.)/(.+)", re.DOTALL)
+_COMMA = regex(r",(?![^{}]*\)\})")  # but none inside {name(a, b)}
 _IN_EXPRESSIONS = ("row-source-", "row-function-")
-_PIECE = re.compile(r"""'[^']*'|"[^"]*"|.""", re.DOTALL)
+_PIECE = regex(r"""'[^']*'|"[^"]*"|.""", re.DOTALL)
 
 Place = tuple[Path, int]
 """A row's file and number."""

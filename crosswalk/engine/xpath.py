@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection
 from itertools import pairwise
 
+from crosswalk.core.patterns import regex
 from crosswalk.engine.table import Row
 
-_TOKEN = re.compile(
+_TOKEN = regex(
     r"""(?P<string>'[^']*'|"[^"]*")|(?P<number>\d+(?:\.\d*)?(?:[eE][+-]?\d+)?)"""
     r"|(?P<name>(?:\*:)?[^\W\d][\w.-]*(?::(?:[^\W\d][\w.-]*|\*))?)|::|\(:|\S"
 )

@@ -15,6 +15,7 @@ from typing import TypeAlias
 
 from crosswalk.core import dates
 from crosswalk.core.item import Item
+from crosswalk.core.patterns import regex
 from crosswalk.io.xmlio import Element, local_name, tag_of
 
 Marks: TypeAlias = set[str]
@@ -43,7 +44,7 @@ SECRET = "비밀"
 INHERITED = "상위 "
 """Begins a mark that a card has from its folder, or a part from its card."""
 
-NOTE = re.compile(r"\s?\[접근 제한: ([^\[\]]*)\]")
+NOTE = regex(r"\s?\[접근 제한: ([^\[\]]*)\]")
 NOTHING = frozenset({"", "-", "없음", "해당없음", "해당사항없음", "미상", "n/a", "none", "null"})
 """What people write in a field that does not apply."""
 

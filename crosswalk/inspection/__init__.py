@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,11 +11,12 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from crosswalk.core.item import Context, Item, Payload
+from crosswalk.core.patterns import regex
 from crosswalk.inspection.documents import EXTENSIONS, is_structured, look_at
 from crosswalk.inspection.looks import Look
 
 _END = 1 << 16
-_COPY_KEY = re.compile(r"content-\d+-(?!1\Z)\d+")
+_COPY_KEY = regex(r"content-\d+-(?!1\Z)\d+")
 
 
 class Identity(NamedTuple):

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
 import zlib
 from pathlib import Path
 from typing import BinaryIO
 
 from crosswalk.core.item import CHUNK
+from crosswalk.core.patterns import regex
 from crosswalk.inspection import compound, packed, pdf
 from crosswalk.inspection.looks import CUT_SHORT, DRM, PASSWORD, Look
 
@@ -24,7 +24,7 @@ EXTENSIONS = {
     "ODF": ("odt", "ott", "ods", "ots", "odp", "otp", "odg"),
 }
 
-_WRAPPED = re.compile(
+_WRAPPED = regex(
     rb"\x9b DRMONE|SCDSA|<DOCUMENT ?SAFER|<MARKANY_|<## NASCA DRM"
 )  # the envelopes of Korean document security products
 _HWP3 = b"HWP Document File V"

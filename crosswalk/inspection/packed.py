@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from typing import BinaryIO
 
 from crosswalk.core.findings import Problem
+from crosswalk.core.patterns import regex
 from crosswalk.inspection.looks import CUT_SHORT, DAMAGED, DISTRIBUTION, PASSWORD, Look
 from crosswalk.io.archives import zips
 
@@ -13,7 +13,7 @@ _BY_FOLDER = {"word": "DOCX", "xl": "XLSX", "ppt": "PPTX"}
 _BY_TYPE = {b"application/hwp+zip": "HWPX", b"application/vnd.oasis.opendocument.": "ODF"}
 _TYPES, _MANIFEST, _CONTENT = "[Content_Types].xml", "META-INF/manifest.xml", "Contents/content.hpf"
 _FAULTS = {"archive-cut-short": CUT_SHORT, "archive-encrypted": PASSWORD}
-_FOR_DISTRIBUTION = re.compile(rb"""distribution\s*=\s*["'](?:1|true)""")
+_FOR_DISTRIBUTION = regex(rb"""distribution\s*=\s*["'](?:1|true)""")
 
 
 def look_at(file: BinaryIO, head: bytes) -> Look:

@@ -9,17 +9,18 @@ from contextlib import suppress
 from typing import BinaryIO
 
 from crosswalk.core.item import CHUNK
+from crosswalk.core.patterns import regex
 from crosswalk.inspection.looks import CUT_SHORT, DRM, PASSWORD, Look
 
 _NEAR = 4096
-_HEADER = re.compile(rb"(?:\A(?:\xef\xbb\xbf)?|[\r\n\0])\s*%PDF-\d")
-_LENGTH = re.compile(rb"/Linearized\b[^>]*?/L\s+(\d{1,15})")
-_START = re.compile(rb"startxref\s+(\d{1,15})")
-_ENCRYPT = re.compile(rb"/Encrypt\s*(?:\d+\s+\d+\s+R|<<)")
-_OTHER_HANDLER = re.compile(rb"/Filter\s*/(?!Standard|\w+Decode|Crypt)\w{4}")
-_PART = re.compile(rb"""pdfaid:part\s*(?:=\s*["']|[^<>=]*(?:=[^<>]*)?>)\s*(\d)""")
-_LEVEL = re.compile(rb"""pdfaid:conformance\s*(?:=\s*["']|[^<>=]*(?:=[^<>]*)?>)\s*(\w)""")
-_XML_STREAM = re.compile(rb"/Subtype\s*/XML\b[^>]{0,200}>>\s*stream\r?\n")
+_HEADER = regex(rb"(?:\A(?:\xef\xbb\xbf)?|[\r\n\0])\s*%PDF-\d")
+_LENGTH = regex(rb"/Linearized\b[^>]*?/L\s+(\d{1,15})")
+_START = regex(rb"startxref\s+(\d{1,15})")
+_ENCRYPT = regex(rb"/Encrypt\s*(?:\d+\s+\d+\s+R|<<)")
+_OTHER_HANDLER = regex(rb"/Filter\s*/(?!Standard|\w+Decode|Crypt)\w{4}")
+_PART = regex(rb"""pdfaid:part\s*(?:=\s*["']|[^<>=]*(?:=[^<>]*)?>)\s*(\d)""")
+_LEVEL = regex(rb"""pdfaid:conformance\s*(?:=\s*["']|[^<>=]*(?:=[^<>]*)?>)\s*(\w)""")
+_XML_STREAM = regex(rb"/Subtype\s*/XML\b[^>]{0,200}>>\s*stream\r?\n")
 
 
 def begins(head: bytes) -> bool:

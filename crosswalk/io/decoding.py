@@ -6,14 +6,15 @@ import codecs
 import re
 
 from crosswalk.core.findings import Problem, finding
+from crosswalk.core.patterns import regex
 
 _WIDE_STARTS = (
-    (re.compile(rb"\xff\xfe\0\0|[<\s]\0\0\0"), "utf-32-le"),
-    (re.compile(rb"\0\0\xfe\xff|\0\0\0[<\s]"), "utf-32-be"),
-    (re.compile(rb"\xff\xfe|[<\s]\0"), "utf-16-le"),
-    (re.compile(rb"\xfe\xff|\0[<\s]"), "utf-16-be"),
+    (regex(rb"\xff\xfe\0\0|[<\s]\0\0\0"), "utf-32-le"),
+    (regex(rb"\0\0\xfe\xff|\0\0\0[<\s]"), "utf-32-be"),
+    (regex(rb"\xff\xfe|[<\s]\0"), "utf-16-le"),
+    (regex(rb"\xfe\xff|\0[<\s]"), "utf-16-be"),
 )
-_KOREAN_LABEL = re.compile(r"euc.?kr|ks.?c|ks.?x|949|uhc|korean", re.IGNORECASE)
+_KOREAN_LABEL = regex(r"euc.?kr|ks.?c|ks.?x|949|uhc|korean", re.IGNORECASE)
 # These two are slow to compile, and seldom needed.
 _HANGUL = "[가-힣]{2}"
 _EAST_ASIAN = "[\u1100-\u11ff\u3000-\ud7a3]"

@@ -7,11 +7,12 @@ import re
 import unicodedata
 from pathlib import Path
 
+from crosswalk.core.patterns import regex
 from crosswalk.io.decoding import choose_codec
 
-_FORBIDDEN = re.compile('[<>:"/\\\\|?*\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]')
-_RESERVED = re.compile(r"(?:con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[0-9¹²³]) *(?:\.|\Z)", re.I)
-_UNDECODED = re.compile("[\udc80-\udcff]")
+_FORBIDDEN = regex('[<>:"/\\\\|?*\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]')
+_RESERVED = regex(r"(?:con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[0-9¹²³]) *(?:\.|\Z)", re.I)
+_UNDECODED = regex("[\udc80-\udcff]")
 _LONGEST = 255
 _LONGEST_EXTENSION = 16
 _MORE_DATA = 234

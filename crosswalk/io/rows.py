@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 
 from crosswalk.core import limits
 from crosswalk.core.findings import Problem, finding
+from crosswalk.core.patterns import regex
 from crosswalk.io.decoding import choose_codec, wide_encoding
 from crosswalk.io.sheets import unguarded
 from crosswalk.io.xmlio import too_large
@@ -24,10 +25,10 @@ from crosswalk.io.xmlio import too_large
 _SEPARATORS = ",;\t|"
 _SAMPLE_BYTES = 1 << 20
 _SAMPLE_LINES = 200
-_DECLARED = re.compile(r"sep=(.)\s*", re.IGNORECASE)
-_UNSEEN = re.compile("[\u200b\ufeff]")
-_ESCAPED = re.compile("_x(00[01][0-9A-F])_")
-_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d+):[A-Z]+(\d+)["']""")
+_DECLARED = regex(r"sep=(.)\s*", re.IGNORECASE)
+_UNSEEN = regex("[\u200b\ufeff]")
+_ESCAPED = regex("_x(00[01][0-9A-F])_")
+_MERGED = regex(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d+):[A-Z]+(\d+)["']""")
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 

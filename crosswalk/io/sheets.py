@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from crosswalk.core.findings import Problem, UsageError, finding
+from crosswalk.core.patterns import regex
 from crosswalk.io.decoding import decode
 
 Cells = dict[str, str]
@@ -20,7 +21,7 @@ Cells = dict[str, str]
 EXCEL_ENCODING = "utf-8-sig"
 """Without a byte-order mark, Korean Excel reads a CSV file as CP949."""
 
-_UNSEEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\u200b\ufeff]")
+_UNSEEN = regex("[\x00-\x08\x0b\x0c\x0e-\x1f\u200b\ufeff]")
 _MONTH = r"(?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)(?:[a-z]*(?:ary|ber)|ch|il|e|y|ust|t)?"
 _CHANGED = (
     r"0\d+(?:\.\d*)?|\d{12,}|\d*\.?\d+e[-+]?\d+|\d+\.(?:\d*0)?|\.\d+",  # zeros lost, or rounded
@@ -30,9 +31,7 @@ _CHANGED = (
     rf"{_MONTH}[-/ ]?\d{{1,4}}|\d{{1,2}}[-/ ]?{_MONTH}(?:[-/ ]?\d{{2,4}})?",
     r"\d+ \d+/\d+|\d+(?::\d+){1,2}",  # a fraction, a time
 )
-_NOT_AS_TEXT = re.compile(
-    rf"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠]| *(?:{'|'.join(_CHANGED)}) *\Z)", re.I
-)
+_NOT_AS_TEXT = regex(rf"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠]| *(?:{'|'.join(_CHANGED)}) *\Z)", re.I)
 
 
 def guarded(cell: str) -> str:

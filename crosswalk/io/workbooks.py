@@ -11,6 +11,8 @@ import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO
 
+from crosswalk.core.patterns import regex
+
 SHEET_ROWS = 1_048_576
 LONGEST_CELL = 32_767
 
@@ -31,7 +33,7 @@ _STYLES = f"""<styleSheet {_MAIN}><fonts count="2">
 _FROZEN_HEADER = """<sheetViews><sheetView workbookViewId="0">
 <pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/>
 </sheetView></sheetViews>"""
-_SPECIAL = re.compile("[&<>\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_SPECIAL = regex("[&<>\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ROWS_THAT_SET_WIDTHS = 200
 _WIDEST = 70
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 import contextlib
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from lxml import etree
 
 from crosswalk.core import limits
 from crosswalk.core.findings import Finding, Problem, finding
+from crosswalk.core.patterns import regex
 from crosswalk.io.decoding import codec_of, decode, wide_encoding
 
 Element: TypeAlias = etree._Element
@@ -24,19 +24,19 @@ CW = f"{{{ENGINE}}}"
 SPACE = " \t\r\n"
 
 # Export scripts put blank lines and banners before the declaration, and so before its mark too.
-_DECLARATION = re.compile(r"\A(?:[\s\ufeff]+|<!--.*?-->)*+<\?xml\s[^>]*\?>", re.I | re.DOTALL)
-_LABEL = re.compile(
+_DECLARATION = regex(r"\A(?:[\s\ufeff]+|<!--.*?-->)*+<\?xml\s[^>]*\?>", re.I | re.DOTALL)
+_LABEL = regex(
     rb"""(?:\s+|\xef\xbb\xbf|<!--.*?-->)*+<\?xml\s[^>]*?encoding\s*=\s*["']\s*([^"'\s]+)""",
     re.I | re.DOTALL,
 )
-_CLEAN_START = re.compile(rb'(?i)<\?xml version="1.0" encoding="UTF-8"\?>\s*<(?!html|head|body)\w')
-_PROLOG = re.compile(r"(?:[\s\ufeff]+|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
-_HTML = re.compile(r"<(?:!doctype\s+html|html|head|body)\b", re.IGNORECASE)
-_DOCTYPE = re.compile(r"<!DOCTYPE\s+([^\s>\[]+)")
-_START_TAG = re.compile(r"""<([^\s<>/!?]+)((?:[^<>"']|"[^"]*"|'[^']*')*+)""")
-_RAW_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_REFERENCE = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&#(x[0-9a-fA-F]{1,8}|[0-9]{1,8});", re.DOTALL)
-_SURROGATES = re.compile(
+_CLEAN_START = regex(rb'(?i)<\?xml version="1.0" encoding="UTF-8"\?>\s*<(?!html|head|body)\w')
+_PROLOG = regex(r"(?:[\s\ufeff]+|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
+_HTML = regex(r"<(?:!doctype\s+html|html|head|body)\b", re.IGNORECASE)
+_DOCTYPE = regex(r"<!DOCTYPE\s+([^\s>\[]+)")
+_START_TAG = regex(r"""<([^\s<>/!?]+)((?:[^<>"']|"[^"]*"|'[^']*')*+)""")
+_RAW_CONTROL = regex("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_REFERENCE = regex(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&#(x[0-9a-fA-F]{1,8}|[0-9]{1,8});", re.DOTALL)
+_SURROGATES = regex(
     r"<!\[CDATA\[.*?(?:\]\]>|\Z)"
     r"|&#(x0{0,4}(?i:d[89ab][0-9a-f]{2})|0{0,3}5[56][0-9]{3});"
     r"&#(x0{0,4}(?i:d[c-f][0-9a-f]{2})|0{0,3}5[67][0-9]{3});",
@@ -139,8 +139,7 @@ def too_large(what: str, limit: int) -> Problem:
     return Problem(finding("limit-exceeded", what=what, limit=f"{limit:,}"))
 
 
-@dataclass(frozen=True)
-class Head:
+class Head(NamedTuple):
     """What the first bytes of a file say about it."""
 
     data: bytes
@@ -154,7 +153,7 @@ def peek(path: Path) -> Head:
     with path.open("rb", buffering=0) as file:
         data = file.read(4096)
         head = _head(data)
-        if not head.name and len(data) == 4096:
+        if not head.name and len(data) == 4096 and not data.startswith(b"PK\3\4"):  # no ZIP
             commented = b"<!--" in data.replace(b"\0", b"")  # the zeros of UTF-16
             head = _head(data + file.read(_COMMENTED_HEAD_BYTES if commented else _HEAD_BYTES))
     return head
@@ -255,7 +254,7 @@ def _parse_without_controls(text: str, note: Callable[[Finding], None], tidy: bo
     places: list[int] = []
 
     def replace(match: re.Match[str]) -> str:
-        if match.re is _REFERENCE and not (match[1] and _is_control(match[1])):
+        if len(match[0]) > 1 and not (match[1] and _is_control(match[1])):
             return match[0]
         places.append(match.start())
         return "\ufffd"

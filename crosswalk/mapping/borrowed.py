@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import os
-import re
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
@@ -12,6 +11,7 @@ from pathlib import Path, PurePosixPath
 from lxml import etree
 
 from crosswalk.core.findings import Problem, UsageError, finding
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import cache_folder
 from crosswalk.engine.carried_schemas import MOST_BYTES, MOST_FILES
 from crosswalk.engine.schema import XML_SCHEMA
@@ -21,7 +21,7 @@ from crosswalk.io.names import safe_name
 
 _MAIN = ("Metadata.xsd", "PackagingInformation.xsd")
 _BASE = "{http://www.w3.org/XML/1998/namespace}base"
-_NEIGHBOUR = re.compile(r"(https?://[\w./-]+/)?\w[\w.-]*")
+_NEIGHBOUR = regex(r"(https?://[\w./-]+/)?\w[\w.-]*")
 """A web address is never fetched: it stands for the file of its name."""
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from crosswalk.core.findings import Language
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import Library
 from crosswalk.core.texts import text
 from crosswalk.engine.model import Model
@@ -21,12 +22,12 @@ from crosswalk.mapping.inventory import Use
 from crosswalk.mapping.places import Place, descendants, step_to
 from crosswalk.mapping.survey import Survey, unconditional
 
-_FIXED = re.compile(r"""'([^']*)'|"([^"]*)\"""")
-_PLAIN = re.compile(r"[\w./@:, -]*")
-_FACT = re.compile(r"@cw:([\w-]+)")
-_BY_NAME = re.compile(r"\*\[(?:ends-with\(name\(\), '(\w+)'|(?:local-)?name\(\) = '(\w+)')")
-_CODES = re.compile(r"""codes/([\w.-]+)|cw:code(?:-of)?\(\s*['"]([^'"]+)""")
-_OF_ARGUMENTS = re.compile(r"(^|\. )인수(:| \d).*")
+_FIXED = regex(r"""'([^']*)'|"([^"]*)\"""")
+_PLAIN = regex(r"[\w./@:, -]*")
+_FACT = regex(r"@cw:([\w-]+)")
+_BY_NAME = regex(r"\*\[(?:ends-with\(name\(\), '(\w+)'|(?:local-)?name\(\) = '(\w+)')")
+_CODES = regex(r"""codes/([\w.-]+)|cw:code(?:-of)?\(\s*['"]([^'"]+)""")
+_OF_ARGUMENTS = regex(r"(^|\. )인수(:| \d).*")
 """How to call shared rows, which is for a table's author."""
 _MOST_SOURCES = 8
 

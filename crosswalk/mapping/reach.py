@@ -6,12 +6,12 @@ called wrong, and a name that follows may be any element of that name.
 
 from __future__ import annotations
 
-import re
 from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
+from crosswalk.core.patterns import regex
 from crosswalk.engine.model import Decl, Model
 from crosswalk.io.xmlio import namespace_of
 from crosswalk.mapping.places import Place, attributes, children, descendants
@@ -19,7 +19,7 @@ from crosswalk.mapping.places import Place, attributes, children, descendants
 Places: TypeAlias = set[Place] | None
 
 _NAME = r"(?:\*:)?[^\W\d][\w.-]*(?::(?:[^\W\d][\w.-]*|\*))?"
-_TOKEN = re.compile(rf"""'[^']*'|"[^"]*"|\d[\d.]*|\$?{_NAME}|\.\.|//|::|:=|=>|\|\||[!<>]=|\S""")
+_TOKEN = regex(rf"""'[^']*'|"[^"]*"|\d[\d.]*|\$?{_NAME}|\.\.|//|::|:=|=>|\|\||[!<>]=|\S""")
 _SET_OPERATORS = (",", "|", "union", "except", "intersect")
 _BINDERS = ("for", "let", "some", "every")
 

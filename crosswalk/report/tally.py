@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from crosswalk.core.findings import LEVELS, Finding, Language, Level, catalogue
 from crosswalk.core.results import Result, Status
@@ -75,8 +76,7 @@ class Paths:
         return self.total - sum(count for _, count in self.commonest())
 
 
-@dataclass(frozen=True)
-class Listed:
+class Listed(NamedTuple):
     """An item as the page lists it."""
 
     source: str

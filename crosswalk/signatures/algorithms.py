@@ -6,13 +6,14 @@ import functools
 import hashlib
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import dsa, ec, padding, rsa, utils
 from cryptography.x509 import Certificate
 
+from crosswalk.core.patterns import regex
 from crosswalk.signatures.certificates import public_key
 
 OIDS = {
@@ -36,12 +37,11 @@ _USUAL = (hashes.SHA256(), hashes.SHA1(), hashes.SHA512(), hashes.SHA384(), hash
 _SHA3 = (hashes.SHA3_224(), hashes.SHA3_256(), hashes.SHA3_384(), hashes.SHA3_512())
 _HASHES = {one.name.replace("-", "_"): one for one in (*_USUAL, *_SHA3)}
 """By their names in hashlib."""
-_OID = re.compile(r"(?:urn:oid:|oid[.: ]*)?(\d+(?:\.\d+){3,})", re.IGNORECASE)
-_KCDSA = re.compile(r"KCDSA|\b1\.2\.410\.200004\.1\.|\b1\.0\.14888\.3\.0\.[25]\b", re.IGNORECASE)
+_OID = regex(r"(?:urn:oid:|oid[.: ]*)?(\d+(?:\.\d+){3,})", re.IGNORECASE)
+_KCDSA = regex(r"KCDSA|\b1\.2\.410\.200004\.1\.|\b1\.0\.14888\.3\.0\.[25]\b", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Algorithm:
+class Algorithm(NamedTuple):
     name: str
     hashes: tuple[str, ...]
     """More than one where the name does not say which."""

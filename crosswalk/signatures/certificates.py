@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import base64
 import functools
-import re
 import warnings
 from datetime import datetime
 from pathlib import Path
@@ -17,13 +16,14 @@ from cryptography.hazmat.primitives.serialization import Encoding, pkcs7
 from cryptography.x509 import Certificate
 
 from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.patterns import regex
 from crosswalk.io.names import extended, readable
 from crosswalk.io.xmlio import as_xml_text
 
 LARGEST_FILE = 1 << 22
 """Far more than a key, or a bundle of all public authorities."""
 
-_PEM = re.compile(rb"-----BEGIN (?:X509 )?(?:CERTIFICATE|PKCS7)-----([^-]*)-----END")
+_PEM = regex(rb"-----BEGIN (?:X509 )?(?:CERTIFICATE|PKCS7)-----([^-]*)-----END")
 _Extension = TypeVar("_Extension", bound=x509.ExtensionType)
 
 # cryptography warns of negative serial numbers and long names, which older certificates do have.

@@ -17,6 +17,7 @@ from cryptography.hazmat.primitives.serialization import pkcs12
 from cryptography.x509 import Certificate
 
 from crosswalk.core.findings import UsageError
+from crosswalk.core.patterns import regex
 from crosswalk.signatures import certificates
 from crosswalk.signatures.certificates import read_file, refusal
 
@@ -26,7 +27,7 @@ _CURVES: dict[str, hashes.HashAlgorithm] = {
     "secp384r1": hashes.SHA384(),
     "secp521r1": hashes.SHA512(),
 }
-_PKCS12 = re.compile(rb"\x30.{1,5}?\x02\x01\x03\x30", re.DOTALL)
+_PKCS12 = regex(rb"\x30.{1,5}?\x02\x01\x03\x30", re.DOTALL)
 """A sequence that begins with version 3."""
 _LOCKED = ("signature-password-missing", "signature-password-wrong")
 

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator, Mapping
 
 from crosswalk.core.item import Context
+from crosswalk.core.patterns import regex
 from crosswalk.io.xmlio import Element
 
 HEADING = "원본 전자서명 검사: "
@@ -35,16 +36,14 @@ _FAILED = {
 }
 _WORDINGS = _PASSED | _FAILED
 _RECORDED = {
-    code: re.compile(
+    code: regex(
         " "
         + re.sub(r"\\{(\w+)\\}", r"(?P<\1>.*?)", re.escape(wording))
         + r", 서명자 (?P<signer>.*?)(?:, 유효기간 (?P<start>\S+) ~ (?P<end>[^\s;]+))?(?=; |\Z)"
     )
     for code, wording in _FAILED.items()
 }
-_VERIFIED = re.compile(
-    r"(?:\A|; )(\w+)[^;]* 검증됨\([^;]*?\), 인증서 [^,;]+, 서명자 (.*?)(?=; |\Z)"
-)
+_VERIFIED = regex(r"(?:\A|; )(\w+)[^;]* 검증됨\([^;]*?\), 인증서 [^,;]+, 서명자 (.*?)(?=; |\Z)")
 
 
 def remark(block: str, code: str, facts: Mapping[str, str]) -> str:

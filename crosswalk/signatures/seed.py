@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import hashlib
-import re
 
 from asn1crypto import algos, core
 from cryptography.hazmat.decrepit.ciphers.algorithms import SEED
 from cryptography.hazmat.primitives import padding
 from cryptography.hazmat.primitives.ciphers import Cipher, modes
 
+from crosswalk.core.patterns import regex
 from crosswalk.signatures.certificates import from_base64
 
 _PBES2 = "1.2.840.113549.1.5.13"
 _SEED_CBC = "1.2.410.200004.1.4"
 _SEED_CBC_WITH_SHA1 = "1.2.410.200004.1.15"
 _FIXED_IV = b"0123456789012345"
-_PEM = re.compile(rb"-----BEGIN ENCRYPTED PRIVATE KEY-----([^-]*)-----END")
+_PEM = regex(rb"-----BEGIN ENCRYPTED PRIVATE KEY-----([^-]*)-----END")
 
 
 def decrypted(data: bytes, password: bytes) -> bytes | None:

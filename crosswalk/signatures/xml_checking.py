@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import os
-import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Protocol, TypeAlias
@@ -13,6 +12,7 @@ from cryptography.x509 import Certificate
 from lxml import etree
 
 from crosswalk.core import limits
+from crosswalk.core.patterns import regex
 from crosswalk.io import xmlio
 from crosswalk.io.xmlio import Element
 from crosswalk.signatures import algorithms, certificates
@@ -23,7 +23,7 @@ DS = f"{{{NAMESPACE}}}"
 
 _MOST_SIGNERS = 16
 _ENVELOPED, _BASE64 = NAMESPACE + "enveloped-signature", NAMESPACE + "base64"
-_POINTER = re.compile(r"""#xpointer\((?:/|id\(['"](.+)['"]\))\)""")
+_POINTER = regex(r"""#xpointer\((?:/|id\(['"](.+)['"]\))\)""")
 _WITH_ID = etree.XPath("//*[@*[translate(local-name(), 'ID', 'id') = 'id'] = $name]")
 
 

@@ -17,6 +17,7 @@ from typing import NamedTuple
 from crosswalk.core.causes import cause_of
 from crosswalk.core.findings import Finding
 from crosswalk.core.item import Context, FilePayload, Item
+from crosswalk.core.patterns import regex
 from crosswalk.formats.cards.filenames import key
 from crosswalk.io.names import readable, real_path, safe_name
 from crosswalk.io.xmlio import Element
@@ -26,7 +27,7 @@ _ELEMENTS = (
     *("req_attach_info", "opin_attach_info", "order_attach_info"),
 )
 _FIELDS = ("file_nm", "orign_id", "file_size")
-_EXTENSION = re.compile(r"\.[0-9A-Za-z_]{1,16}\Z")
+_EXTENSION = regex(r"\.[0-9A-Za-z_]{1,16}\Z")
 _NO_BODY = (
     "*/head_info[elec_type_cd = 0]"
     "[not(attach_info[doc_type_cd = 1 or doc_type_cd = 5 or doc_type_cd = 8])]"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from crosswalk.core.patterns import regex
 from crosswalk.io.names import fold, safe_name
 
 FOLDER = "folder"
@@ -41,7 +42,7 @@ _TEMPLATES = {
 _FIELDS = {"department": "[^_]+", "year": "[0-9]+", "card_id": ".+", "stamp": "[0-9]+"}
 _GROUPS = {field: f"(?P<{field}>{pattern})" for field, pattern in _FIELDS.items()}
 _PATTERNS = {
-    role: re.compile(template.replace(".", r"\.").format(**_GROUPS), re.IGNORECASE)
+    role: regex(template.replace(".", r"\.").format(**_GROUPS), re.IGNORECASE)
     for role, template in _TEMPLATES.items()
 }
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from datetime import date
 
 from crosswalk.core.item import Item
+from crosswalk.core.patterns import regex
 from crosswalk.formats import restrictions as r
 from crosswalk.formats.cards.facts import PARTS, Facts, facts_of
 from crosswalk.formats.cards.filenames import FOLDER, PART
@@ -19,7 +20,7 @@ _FLAGS = {"close_type_cd": r.DISCONTINUED, "recall_type_cd": r.RECALLED}
 _HANDED_DOWN = ("read_range", "close_type_cd", "open_limit_date")
 _STATEMENTS = ("open_div_cd", "open_limit_part", "recall_type_cd", *_HANDED_DOWN)
 _TEXTS = ("part_open_rsn", "sumry", "moment")
-_STEP = re.compile(rf"/({'|'.join(_STATEMENTS)})(?:\[\d+\])?$")
+_STEP = regex(rf"/({'|'.join(_STATEMENTS)})(?:\[\d+\])?$")
 _OTHERS = ("chng_hist_info", "dtch_reg_info")
 """Earlier disclosures, and parts, which are records of their own."""
 _NO_GROUND = "근거 미상"

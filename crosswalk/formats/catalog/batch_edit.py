@@ -10,12 +10,13 @@ from pathlib import Path
 
 from crosswalk.core.findings import Problem, finding
 from crosswalk.core.item import Found
+from crosswalk.core.patterns import regex
 from crosswalk.formats.catalog.pieces import Harvested
 from crosswalk.formats.catalog.splitter import Piece
 from crosswalk.io.rows import rows
 
-_FIELD = re.compile(r"(?:\w+:)?([\w-]+)\.([\w-]+)(?:\.([\w.-]+))?\s*(?:\[(.*)\])?")
-_AUTHORITY = re.compile(r"(.+?)::([^:\s].*)::(-?[0-9]+)", re.DOTALL)
+_FIELD = regex(r"(?:\w+:)?([\w-]+)\.([\w-]+)(?:\.([\w.-]+))?\s*(?:\[(.*)\])?")
+_AUTHORITY = regex(r"(.+?)::([^:\s].*)::(-?[0-9]+)", re.DOTALL)
 _REMOVALS = ("withdraw", "expunge", "delete")
 _ROWS_ABOVE = 20
 

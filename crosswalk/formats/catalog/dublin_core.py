@@ -5,9 +5,9 @@ from __future__ import annotations
 import copy
 import difflib
 import functools
-import re
 
 from crosswalk.core.item import Context, Item
+from crosswalk.core.patterns import regex
 from crosswalk.formats.catalog.vocabulary import (
     DC,
     DCTERMS,
@@ -32,7 +32,7 @@ _TERMS = """alternative abstract tableOfContents created issued modified availab
 _TAGS = {name.lower(): DCTERMS + name for name in _TERMS.split()}
 _TAGS |= {name: DC + name for name in _ELEMENTS.split()}
 _EXACT = {*_TAGS.values(), *(DCTERMS + name for name in _ELEMENTS.split())}
-_NAMESPACE = re.compile(r"(?i)purl\.org/(metadata/)?(dc|dublin)|dublincore\.org")
+_NAMESPACE = regex(r"(?i)purl\.org/(metadata/)?(dc|dublin)|dublincore\.org")
 _SCHEME = XSI + "type"
 _SIMPLE = OAI_DC + "dc", ("oai_dc", "dc")
 _QUALIFIED = "qualifieddc", ("dc", "dcterms", "xsi")

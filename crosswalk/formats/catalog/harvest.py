@@ -15,6 +15,7 @@ from urllib.parse import unquote
 
 from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import CHUNK, Found
+from crosswalk.core.patterns import regex
 from crosswalk.formats.catalog.pieces import Harvested
 from crosswalk.formats.catalog.splitter import PREFIX, Outside, Piece, Record, Splitter
 from crosswalk.io import xmlio
@@ -34,15 +35,15 @@ RESPONSES = [
 _RECORDS = "record Record SummaryRecord BriefRecord dc qualifieddc simpledc dim dublin_core"
 _OAI_NAMES = b"request responseDate resumptionToken error".split()
 _FAILURES = b"error message ExceptionText".split()
-_START = re.compile(rb"<\?xml\s|<" + PREFIX + rb"OAI-PMH[\s>]")
-_PROLOG = re.compile(rb"(?:\s+|\xef\xbb\xbf|<!--.*?(?:-->|\Z)|<[?!][^<]*)*+", re.DOTALL)
-_WARNING = re.compile(rb"(?i)[^<]|<(?:br|b|p|pre|font|div|table)\b")
-_HEADER = re.compile(rb"<" + PREFIX + rb"header\b([^>]*)>(.*?)</" + PREFIX + rb"header", re.DOTALL)
-_FIELD = re.compile(rb"<" + PREFIX + rb"(identifier|datestamp)\s*>([^<]*)")
-_DELETED = re.compile(rb"""(?i)status\s*=\s*["']\s*deleted""")
-_METADATA = re.compile(rb"<" + PREFIX + rb"(?!about|metadata)[^\s/>]+[\s>]")
-_ASIDE = re.compile(rb"<!--.*?-->|<\?.*?\?>|<!\[CDATA\[|\]\]>", re.DOTALL)
-_ATTRIBUTE = re.compile(r"""([\w:]+)\s*=\s*(["'])(.*?)\2""", re.DOTALL)
+_START = regex(rb"<\?xml\s|<" + PREFIX + rb"OAI-PMH[\s>]")
+_PROLOG = regex(rb"(?:\s+|\xef\xbb\xbf|<!--.*?(?:-->|\Z)|<[?!][^<]*)*+", re.DOTALL)
+_WARNING = regex(rb"(?i)[^<]|<(?:br|b|p|pre|font|div|table)\b")
+_HEADER = regex(rb"<" + PREFIX + rb"header\b([^>]*)>(.*?)</" + PREFIX + rb"header", re.DOTALL)
+_FIELD = regex(rb"<" + PREFIX + rb"(identifier|datestamp)\s*>([^<]*)")
+_DELETED = regex(rb"""(?i)status\s*=\s*["']\s*deleted""")
+_METADATA = regex(rb"<" + PREFIX + rb"(?!about|metadata)[^\s/>]+[\s>]")
+_ASIDE = regex(rb"<!--.*?-->|<\?.*?\?>|<!\[CDATA\[|\]\]>", re.DOTALL)
+_ATTRIBUTE = regex(r"""([\w:]+)\s*=\s*(["'])(.*?)\2""", re.DOTALL)
 _NAME_ROOM = 120
 """Bytes that a name from an identifier leaves free, since some systems limit the whole path."""
 

@@ -9,6 +9,7 @@ from lxml import etree
 
 from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import Context, Found, Item
+from crosswalk.core.patterns import regex
 from crosswalk.core.results import Halt
 from crosswalk.formats.catalog.splitter import Piece
 from crosswalk.formats.catalog.vocabulary import PREFIXES
@@ -16,9 +17,9 @@ from crosswalk.io import xmlio
 from crosswalk.io.decoding import wide_encoding
 from crosswalk.io.xmlio import CW, SPACE, Element
 
-_UNDECLARED = re.compile(r"Namespace prefix (\w+) ")
+_UNDECLARED = regex(r"Namespace prefix (\w+) ")
 _HAS_MARKUP = etree.XPath("boolean(descendant::*[*][text()])")
-_ROOT_NAME = re.compile(rb"(?:[^<]+|<!--.*?-->|<\?.*?\?>)*+<[^\s<>/!?]+", re.DOTALL)
+_ROOT_NAME = regex(rb"(?:[^<]+|<!--.*?-->|<\?.*?\?>)*+<[^\s<>/!?]+", re.DOTALL)
 
 
 @dataclass(frozen=True, kw_only=True)

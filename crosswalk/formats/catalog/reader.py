@@ -8,6 +8,7 @@ from pathlib import Path
 
 from crosswalk.core.findings import Problem, finding
 from crosswalk.core.item import Context, Found, Item
+from crosswalk.core.patterns import regex
 from crosswalk.core.results import Halt
 from crosswalk.formats import own
 from crosswalk.formats.catalog import dspace, dublin_core, harvest, pieces, rdf, snu
@@ -17,12 +18,12 @@ from crosswalk.io.xmlio import Element, Head, local_name
 _SINGLE = (*dublin_core.ROOTS, *dspace.ROOTS, "metadata")
 _OTHER_DOCUMENTS = "svg html xmpmeta schema stylesheet transform package coreProperties mets TEI"
 """These may quote Dublin Core, but are more than a wrapper around it."""
-_SIGNS = re.compile(
+_SIGNS = regex(
     rb"(?i)purl\.org/(?:metadata/)?(?:dc|dublin)|dublincore\.org|<dc:|<dc[\s>]|<qualifieddc"
     rb"|snu\.ac\.kr/metadata|openarchives\.org/OAI|_stru\.xsd|dspace/dim|com/xoai|<dcvalue"
 )
-_BARE_TITLE = re.compile(rb"(?i)<title[\s>]")
-_RECORD_INSIDE = re.compile(rb"<(?:[\w.-]+:)?(?:record|dc|qualifieddc|dim|Description)[\s>]")
+_BARE_TITLE = regex(rb"(?i)<title[\s>]")
+_RECORD_INSIDE = regex(rb"<(?:[\w.-]+:)?(?:record|dc|qualifieddc|dim|Description)[\s>]")
 _ENVELOPE = {"header", "about", "recordSchema", "recordPacking", "recordXMLEscaping"}
 _ENVELOPE |= {"recordPosition", "recordIdentifier", "extraRecordData"}
 _RECOGNISERS = snu.is_snu, dspace.is_dspace, dublin_core.is_dublin_core, rdf.is_node

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator
 from datetime import date
@@ -11,6 +10,7 @@ from datetime import date
 from lxml import etree
 
 from crosswalk.core.item import Item
+from crosswalk.core.patterns import regex
 from crosswalk.formats import restrictions as r
 from crosswalk.formats.restrictions import Access, Marks
 from crosswalk.io.xmlio import Element, local_name, tag_of
@@ -21,7 +21,7 @@ _HEADED = tuple("{*}" + name for name in ("권리", "공개구분", "공개여�
 _ABSTRACT = "{http://purl.org/dc/terms/}abstract"
 _DSPACE = "{*}dcvalue"
 _NOT_LIFTED = r"(?!\W*(?:대상\W*|사유\W*|정보\W*)?[이가]?\W*(?:해제됨?\W*$|아님|없음|해당\W*없음))"
-_SECRET = re.compile(
+_SECRET = regex(
     r"(?:(?:(?<![a-z0-9])(?:i{1,3}|l{1,3}|[123])|[일이삼一二三])\W*[급級]\W*(?:비\s*밀|비(?![가-힣])|기밀|[秘祕]密)"
     r"|대외비(?![용교중율]|밀)|(?<![가-힣])대\s*외\s*비(?![가-힣])|대외\s*비밀|對外[秘祕]|극비|top\W*secret"
     r"|(?:비밀|기밀|보안)\W*(?:등급|구분|분류)?\W*(?:i{1,3}|[123])\W*급"
@@ -31,17 +31,17 @@ _SECRET = re.compile(
     r"|(?:i{1,3}|[123])\s*급|secret|(?:strictly )?confidential|classified)"
     r"(?=\W*$|\s*[(,;/.]|\s+[-–]|임|입니다))" + _NOT_LIFTED
 )
-_CLOSED = re.compile(
+_CLOSED = regex(
     r"(?:비공개|(?<![가-힣])비(?:\(非\))?[\s.·_-]*공\s*개|非\s*[公공]\s*[開开개]"
     r"|공개\s*(?:불가|금지|제한|보류|유보|안\s*[함됨]|하지\s*않)|(?:^|:)\W*미공개(?!\s*저작)"
     r"|공개\s*(?:여부\W*(?:n|no|부|x|아니[오요])|구분\W*3)(?!\w)"
     r"|(?:^|:)\W*(?:non\W?public|not public|not for public release|closed)\W*$)" + _NOT_LIFTED
 )
-_PARTIAL = re.compile(r"부\s*분\s*공\s*개|일부\s*공개|部分\s*公開|공개\s*구분\W*2(?!\w)")
-_NOTICE = re.compile(r"무단[\w\s,·ㆍ]{0,30}?공개\s*(?:불가|금지|제한)")
+_PARTIAL = regex(r"부\s*분\s*공\s*개|일부\s*공개|部分\s*公開|공개\s*구분\W*2(?!\w)")
+_NOTICE = regex(r"무단[\w\s,·ㆍ]{0,30}?공개\s*(?:불가|금지|제한)")
 """A copyright notice: 무단 복제 및 공개 금지."""
-_UNREADABLE = re.compile(r"열\s*람\s*(?:불\s*가|금지)")
-_UNSEEN = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
+_UNREADABLE = regex(r"열\s*람\s*(?:불\s*가|금지)")
+_UNSEEN = regex("[\u00ad\u200b-\u200f\u2060\ufeff]")
 
 
 class CatalogAccess(Access):

@@ -13,6 +13,7 @@ from lxml import etree
 
 from crosswalk.core.findings import Finding, Problem
 from crosswalk.core.item import Context, FilePayload, Item, Payload
+from crosswalk.core.patterns import regex
 from crosswalk.formats.base import Writer
 from crosswalk.formats.catalog import dspace
 from crosswalk.formats.catalog.restrictions import CatalogAccess
@@ -27,9 +28,9 @@ FOLDER = "items"
 """The importer takes every folder in the one that it is given for an item."""
 
 _LISTS = ("handle", "collections", "relationships")
-_OTHER_METADATA = re.compile(r"metadata_.*\.xml")
-_REGISTERED = re.compile(r"-r\s+-s\s+\d+\s+-f\s+")
-_MISREAD = re.compile(rf"(?i)metadata_|-r |({METADATA}|contents|{'|'.join(_LISTS)})$")
+_OTHER_METADATA = regex(r"metadata_.*\.xml")
+_REGISTERED = regex(r"-r\s+-s\s+\d+\s+-f\s+")
+_MISREAD = regex(rf"(?i)metadata_|-r |({METADATA}|contents|{'|'.join(_LISTS)})$")
 """Names that the importer would take for its own files, or for an option."""
 _LONGEST_FOLDER = 100
 

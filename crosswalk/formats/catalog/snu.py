@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import functools
-import re
 
 from lxml import etree
 
 from crosswalk.core.item import Context, Item
+from crosswalk.core.patterns import regex
 from crosswalk.formats.catalog.profiles import fitting_profiles, named_profile
 from crosswalk.formats.catalog.vocabulary import (
     DC,
@@ -37,7 +37,7 @@ _SPELLINGS = {
     "instsrumentName": "instrumentName",
     "instrumentationID": "instrumentID",
 }
-_KNOWN_NAMESPACE = re.compile(r"\{http://(purl\.org/dc|www\.snu\.ac\.kr/metadata)\b")
+_KNOWN_NAMESPACE = regex(r"\{http://(purl\.org/dc|www\.snu\.ac\.kr/metadata)\b")
 _ATTRIBUTES = {"scheme": DCXML, "refines": DCXML, "relationType": SNUTERMS}
 _OWN_VALUE = {DC + "title": SNUTERMS + "mainTitle", DC + "creator": SNUTERMS + "creatorName"}
 _YES_NO = {"yes": "Yes", "true": "Yes", "no": "No", "false": "No"}

@@ -13,17 +13,18 @@ from typing import NamedTuple
 
 from crosswalk.core import limits
 from crosswalk.core.findings import Finding, Problem, finding
+from crosswalk.core.patterns import regex
 from crosswalk.io import xmlio
 
 PREFIX = rb"(?:[\w.-]{1,64}:)?"
 
 _MARKUP = rb"<(?:!--|!\[CDATA\[|!DOCTYPE|\?|(/?)(%s)(?=[\s/>]))"
-_ANY_TAG = re.compile(_MARKUP % rb"[^\s<>/!?]{1,200}")
+_ANY_TAG = regex(_MARKUP % rb"[^\s<>/!?]{1,200}")
 _CLOSERS = {b"<!--": b"-->", b"<![CDATA[": b"]]>", b"<?": b"?>"}
-_IN_QUOTES = re.compile(rb"""<(?:[^<"']|"[^<"]*"|'[^<']*')*+(?:"[^<"]*|'[^<']*)""")
-_HEADER_FOLLOWS = re.compile(rb"\s*<" + PREFIX + rb"header[\s>]")
-_DECLARED = re.compile(rb"""\s(xmlns(?::[^\s=]+)?)\s*=\s*("[^"]*"|'[^']*')""")
-_DC_VALUE = re.compile(rb"(?i)xmlns:(?:dc|dct|dcterms)=|.*(?:purl\.org/dc|dublincore\.org)")
+_IN_QUOTES = regex(rb"""<(?:[^<"']|"[^<"]*"|'[^<']*')*+(?:"[^<"]*|'[^<']*)""")
+_HEADER_FOLLOWS = regex(rb"\s*<" + PREFIX + rb"header[\s>]")
+_DECLARED = regex(rb"""\s(xmlns(?::[^\s=]+)?)\s*=\s*("[^"]*"|'[^']*')""")
+_DC_VALUE = regex(rb"(?i)xmlns:(?:dc|dct|dcterms)=|.*(?:purl\.org/dc|dublincore\.org)")
 _DECLARATION = b'<?xml version="1.0" encoding="%s"?>'
 _LOOK_AHEAD = 256
 

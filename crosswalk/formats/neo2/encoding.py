@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import codecs
 import hashlib
-import re
 from collections.abc import Iterator
 
 import pybase64
 
 from crosswalk.core.item import CHUNK, Payload
+from crosswalk.core.patterns import regex
 from crosswalk.formats.neo2.character_data import NotText, character_data
 from crosswalk.formats.neo2.layout import Decoder, NotBase64, encode, in_blocks
 from crosswalk.formats.neo2.record import Laid
@@ -17,7 +17,7 @@ from crosswalk.io import xmlio
 from crosswalk.io.decoding import choose_codec, wide_encoding
 
 _LINE_BYTES = 57
-_EUC_KR = re.compile(rb"(?:[\x00-\x7f]++|[\xa1-\xfe]{2})*+")
+_EUC_KR = regex(rb"(?:[\x00-\x7f]++|[\xa1-\xfe]{2})*+")
 _NEWER_THAN_EUC_KR = "€®"
 
 

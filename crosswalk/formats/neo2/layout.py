@@ -10,6 +10,7 @@ from typing import NamedTuple
 import pybase64
 
 from crosswalk.core.item import CHUNK
+from crosswalk.core.patterns import regex
 
 _LONG_LINE = 4096
 _LETTERS = rb"([A-Za-z0-9+/=]{0,%d}+)" % _LONG_LINE
@@ -19,10 +20,10 @@ _GAP = (
     rb"|<\?[A-Za-z_\x80-\xff][\w.:\x80-\xff-]*+(?:\s[^\0]*?)?\?>"
     rb"|&#(?:x0*+(?:9|[aAdD]|20)|0*+(?:9|10|13|32));){0,64}+(<!\[CDATA\[" + _SPACE + rb")?"
 )
-_LINE = re.compile(_LETTERS + rb"(" + _GAP + rb")")
-_CDATA_LINE = re.compile(_LETTERS + rb"(" + _SPACE + rb"(?:\]\]>" + _GAP + rb")?)")
-_REFERENCE = re.compile(rb"&#(?:x0*+([0-7][0-9a-fA-F])|0*+([0-9]{2}|1[01][0-9]|12[0-2]));")
-_LETTER = re.compile(rb"[A-Za-z0-9+/=]")
+_LINE = regex(_LETTERS + rb"(" + _GAP + rb")")
+_CDATA_LINE = regex(_LETTERS + rb"(" + _SPACE + rb"(?:\]\]>" + _GAP + rb")?)")
+_REFERENCE = regex(rb"&#(?:x0*+([0-7][0-9a-fA-F])|0*+([0-9]{2}|1[01][0-9]|12[0-2]));")
+_LETTER = regex(rb"[A-Za-z0-9+/=]")
 _MARGIN = 128
 """The last lines of a buffer are read one by one, since a payload's last line is different."""
 _LONGEST_COMMENT = 1 << 24

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from crosswalk.core.findings import Problem, finding
 from crosswalk.core.item import Context, Item, Payload
 from crosswalk.core.paths import path_of
+from crosswalk.core.patterns import regex
 from crosswalk.formats.neo2.layout import Decoder, NotBase64
 from crosswalk.formats.neo2.record import Layouts
 from crosswalk.formats.neo2.revisions import IDS, LINK, encodings
@@ -17,10 +18,10 @@ from crosswalk.formats.neo2.source import Source
 from crosswalk.io.names import Names
 from crosswalk.io.xmlio import Element, local_name
 
-_BASE64 = re.compile(r"(?![0-9a-fA-F]{32,}\Z)(?:[A-Za-z0-9+/]{60,}+ )*+[A-Za-z0-9+/]*+={0,2}")
+_BASE64 = regex(r"(?![0-9a-fA-F]{32,}\Z)(?:[A-Za-z0-9+/]{60,}+ )*+[A-Za-z0-9+/]*+={0,2}")
 _SHORTEST_STRAY = 100
 """Shorter base64 may be a digest or a key."""
-_SIZE = re.compile(
+_SIZE = regex(
     r"(\d{1,3}(?:[, ]\d{3})+|\d{1,20})(\.\d{1,9})? ?([KMGT])?(?:i?B|bytes?|바이트)?", re.I
 )
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Collection, Iterator
 
 from crosswalk.core.item import Item
+from crosswalk.core.patterns import regex
 from crosswalk.formats import restrictions as r
 from crosswalk.formats.restrictions import Access, Marks, child, word
 from crosswalk.io.xmlio import Element, local_name
@@ -15,7 +15,7 @@ _STATEMENTS = (
     *("ExternalAccessControl", "ExternalAccessReason", "ExternalAccessDue"),
 )
 _NOTE_FIELDS = ("MandateofExternalAccess", "LimitedContents", "Description", "DescriptionText")
-_STEP = re.compile(rf"/({'|'.join(_STATEMENTS)})(?:\[\d+\])?(?=/|$)")
+_STEP = regex(rf"/({'|'.join(_STATEMENTS)})(?:\[\d+\])?(?=/|$)")
 _NOT_SECRET = {"일반", "해당없음", "없음"}
 _AFTER_RIGHTS = (
     *("ManagementHistoryCon", "UseHistoryCon", "PreservationHistoryCon", "RelationCon"),

@@ -7,16 +7,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from crosswalk.core import limits
 from crosswalk.core.findings import Problem, finding
+from crosswalk.core.patterns import regex
 from crosswalk.io.xmlio import too_large
 
 _CLOSERS = {b"<!--": b"-->", b"<![CDATA[": b"]]>", b"<?": b"?>"}
-_OPENER = re.compile(rb"<(?:!--|!\[CDATA\[|\?)")
-_TAG_REST = re.compile(rb"""(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
+_OPENER = regex(rb"<(?:!--|!\[CDATA\[|\?)")
+_TAG_REST = regex(rb"""(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
 _LONGEST_NAME = 256
 _LONGEST_TAG = 1 << 20
 
@@ -30,8 +30,7 @@ class Span(NamedTuple):
     """Where it was cut out of the skeleton."""
 
 
-@dataclass(frozen=True)
-class Scan:
+class Scan(NamedTuple):
     skeleton: bytes
     """The file without the payload elements' content."""
     spans: list[Span]

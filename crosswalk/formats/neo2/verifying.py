@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from cryptography.x509 import Certificate
 
@@ -19,8 +19,7 @@ _last_matched: Key = (VERS, None)
 """A holding comes from one system, and each rule that is tried in vain reads every payload."""
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     outer: str
     """The block's element name. Empty for one of an earlier revision."""
     remarks: list[str]

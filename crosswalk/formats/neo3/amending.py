@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import date
 
 from crosswalk.core.dates import as_date_time
 from crosswalk.core.item import Context
+from crosswalk.core.patterns import regex
 from crosswalk.formats import restrictions as r
 from crosswalk.formats.neo3 import history
 from crosswalk.formats.neo3.reader import DATES, SIGNATURE, N, Neo3Item
@@ -24,10 +24,10 @@ _KINDS = {
     "RightsCon": "공개재분류",
 }
 """NAK 31-1 M119, by the innermost of these elements. Any other change is 기술입력."""
-_FIXED = re.compile(r"(?:Management|Use|Preservation)HistoryCon|.*IDRef|RelationID")
+_FIXED = regex(r"(?:Management|Use|Preservation)HistoryCon|.*IDRef|RelationID")
 _OF_COMPONENTS = ("ComponentTitle", "ComponentType", "ComponentOrder", "ComponentVersion")
 _GROUNDS = ("ExternalAccessReason", "LimitedContents")
-_RETENTION = re.compile(r"[1-9][0-9]{0,2}년|준?영구")
+_RETENTION = regex(r"[1-9][0-9]{0,2}년|준?영구")
 
 
 class Neo3Amendment:

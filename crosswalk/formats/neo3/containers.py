@@ -11,28 +11,28 @@ import unicodedata
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from crosswalk.core import limits
 from crosswalk.core.findings import Language, Problem, finding
 from crosswalk.core.item import file_chunks
+from crosswalk.core.patterns import regex
 from crosswalk.formats.neo3.zipping import entry_chunks
 from crosswalk.io.archives.zips import directory, entry_name
 from crosswalk.io.names import fold, readable, real_path
 from crosswalk.io.xmlio import peek, too_large
 
 METADATA = "Metadata.xml"
-STRAY = re.compile(r"(?i)(?:.*/)?(?:thumbs\.db|ehthumbs\.db|desktop\.ini|\.ds_store|\._[^/]*)")
+STRAY = regex(r"(?i)(?:.*/)?(?:thumbs\.db|ehthumbs\.db|desktop\.ini|\.ds_store|\._[^/]*)")
 """What Windows and macOS leave in a folder that someone looks into."""
 _ENCRYPTED = 0x1
 
 Reader = Callable[[], Iterator[bytes]]
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     path: str
     size: int
     chunks: Reader

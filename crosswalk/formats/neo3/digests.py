@@ -7,7 +7,7 @@ import binascii
 import hashlib
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from crosswalk.core.item import Context, Payload
 from crosswalk.formats.neo3.containers import Entry
@@ -16,8 +16,7 @@ from crosswalk.io.xmlio import Element, local_name
 _ALGORITHMS = {16: "md5", 20: "sha1", 28: "sha224", 32: "sha256", 48: "sha384", 64: "sha512"}
 
 
-@dataclass(frozen=True)
-class Claim:
+class Claim(NamedTuple):
     algorithm: str
     digest: bytes
     stated_in: str

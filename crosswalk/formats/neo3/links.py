@@ -6,6 +6,7 @@ import re
 from pathlib import PurePosixPath
 
 from crosswalk.core.item import Item
+from crosswalk.core.patterns import regex
 from crosswalk.formats.neo3.containers import normal_path
 from crosswalk.formats.neo3.reader import N
 from crosswalk.io.names import fold
@@ -13,7 +14,7 @@ from crosswalk.io.xmlio import CW, Element
 
 COMPONENTS = f"{N}PreservationDescInfo/{N}Components/{N}Component"
 CONTENT_ITEMS = f"{N}ContentInformation/{N}ContentItem"
-_FIGURE_2 = re.compile(r"(?<![^/])(?:original|preservation)[ _-]?(?:content|format)s?/")
+_FIGURE_2 = regex(r"(?<![^/])(?:original|preservation)[ _-]?(?:content|format)s?/")
 
 
 def link_payloads(item: Item) -> None:

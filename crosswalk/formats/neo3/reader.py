@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, field, replace
 
 from crosswalk.core import limits
 from crosswalk.core.dates import as_date_time
 from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import Context, Item, Payload
+from crosswalk.core.patterns import regex
 from crosswalk.formats.neo3.containers import METADATA, Container, climbs_out, open_container
 from crosswalk.formats.neo3.digests import Stored
 from crosswalk.io import xmlio
@@ -25,7 +25,7 @@ PACKAGING_SCHEMA = "neo3/PackagingInformation.xsd"
 SCHEMAS = ("Metadata.xsd", "PackagingInformation.xsd")
 SIGNATURE = "Signature.xml"
 CERTIFICATE = "Certification.cer"
-REVISION = re.compile(r"revision-(\d{1,9})-(metadata|manifest|signature|certificate)")
+REVISION = regex(r"revision-(\d{1,9})-(metadata|manifest|signature|certificate)")
 """The manifest IDs of the files that are kept from before an amendment."""
 DATES = (
     *("DateTimeCreated", "DateTimeClosed", "DateTimeRegistered", "DateTimeEnforced"),

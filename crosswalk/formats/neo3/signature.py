@@ -10,6 +10,7 @@ from urllib.parse import unquote
 from crosswalk.core import limits
 from crosswalk.core.findings import Finding, finding
 from crosswalk.core.item import Context
+from crosswalk.core.patterns import regex
 from crosswalk.formats.neo3.containers import METADATA, Entry, climbs_out
 from crosswalk.formats.neo3.digests import Stored, is_digest
 from crosswalk.formats.neo3.links import link_payloads
@@ -17,7 +18,7 @@ from crosswalk.formats.neo3.reader import CERTIFICATE, SIGNATURE, Neo3Item
 from crosswalk.io.xmlio import tag_of
 from crosswalk.signatures import outcomes
 
-_STRONG = re.compile(r"(?:SHA2?[-_ ]?(?:1|224|256|384|512))?", re.IGNORECASE)
+_STRONG = regex(r"(?:SHA2?[-_ ]?(?:1|224|256|384|512))?", re.IGNORECASE)
 
 
 def check_package(item: Neo3Item, context: Context) -> None:

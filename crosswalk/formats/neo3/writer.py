@@ -15,6 +15,7 @@ from markupsafe import escape
 from crosswalk.core import limits
 from crosswalk.core.dates import as_date_time
 from crosswalk.core.item import Context, Item
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import Library
 from crosswalk.formats.base import Writer
 from crosswalk.formats.neo3.containers import METADATA
@@ -41,7 +42,7 @@ from crosswalk.signatures import signer_of
 if TYPE_CHECKING:
     from crosswalk.signatures.keys import Signer
 
-_ID = re.compile(r"[^\W\d][\w.-]*")
+_ID = regex(r"[^\W\d][\w.-]*")
 _CHANGED = ("metadata-changed", "signature-broken")
 _EDITED = "패키징 후에 Metadata.xml이 직접 수정되어 다시 패키징함. 수정한 사람과 내용은 알 수 없음"
 

@@ -13,6 +13,7 @@ from lxml import etree
 
 from crosswalk.core.findings import Problem
 from crosswalk.core.item import Context, Found
+from crosswalk.core.patterns import regex
 from crosswalk.formats.catalog import harvest, pieces
 from crosswalk.formats.catalog.vocabulary import DC, DCTERMS, OAI, SNU, SNUTERMS
 from crosswalk.formats.own.signs import Signs
@@ -22,7 +23,7 @@ from crosswalk.io.xmlio import Element, Head, local_name, tag_of
 
 _BEGINNING_BYTES = 1 << 20
 _CANDIDATES = 200
-_PROLOG = re.compile(r"<\?xml\s.*?\?>|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>", re.DOTALL)
+_PROLOG = regex(r"<\?xml\s.*?\?>|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>", re.DOTALL)
 _CATALOG_RECORDS = ("record", "metadata", "dc", "qualifieddc", "simpledc", "Description")
 
 

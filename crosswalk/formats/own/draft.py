@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import TABLE_SUFFIXES, Library
 from crosswalk.formats import HUB
 from crosswalk.formats.own import is_name
@@ -22,12 +23,12 @@ _METADATA = "PreservationDescInfo/ObjectContent/Record/RecordMetadata"
 _GUESS = "추정 (guess)"
 _RESTRICTIONS = ("$access", "$security")
 _DISCLOSURES = {"공개", "부분공개", "비공개"}
-_ABOUT_ACCESS = re.compile("(?:일|일자|일시|기간|기한|사유|근거|부분|방법)(?:_|$)")
+_ABOUT_ACCESS = regex("(?:일|일자|일시|기간|기한|사유|근거|부분|방법)(?:_|$)")
 """공개일자 and 비공개사유 are not 공개구분."""
-_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
-_ELSEWHERE = re.compile(r"(?i)relat|host|series|parent|refer|cit(e|ation)|journal|revision|chang")
+_WORD = regex(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
+_ELSEWHERE = regex(r"(?i)relat|host|series|parent|refer|cit(e|ation)|journal|revision|chang")
 """What stands below such an element describes something else."""
-_PRIVATE = re.compile(r"(?i)주민|전화|계좌|카드|phone|tel|ssn|resident|passport|mail|passw")
+_PRIVATE = regex(r"(?i)주민|전화|계좌|카드|phone|tel|ssn|resident|passport|mail|passw")
 
 
 class Guess(NamedTuple):

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from crosswalk.core.findings import Problem, UsageError, finding
 from crosswalk.core.item import Context, Found
+from crosswalk.core.patterns import regex
 from crosswalk.core.results import Halt
 from crosswalk.core.settings import Options
 from crosswalk.formats.catalog import harvest, pieces
@@ -27,7 +28,7 @@ _DEEPEST = 32
 _USUAL_RECORDS = ("record", "item", "entry", "row", "doc", "object", "mods", "resource")
 _MOST_OUTSIDE = 25
 """Values that a collection may have besides its records."""
-_ANY_FIELD = re.compile(
+_ANY_FIELD = regex(
     r"(?i)(data|control|sub|dc)?(field|value)|meta(data)?|prop(erty)?|attr(ibute)?|col(umn)?|cell"
     r"|str|arr|int|element|data|entry|item|f"
 )

@@ -5,15 +5,16 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import Library
 from crosswalk.io.sheets import read_sheet
 
 SHEET = "sheet"
 
 _NAME = r"[^\W\d][\w.-]*"
-_RECORD = re.compile(rf"(?:/*[\w.:-]+/)*/*(?:self::)?(?:{_NAME}:)?({_NAME})\s*(?:\[.*)?", re.DOTALL)
-_NO_NAMES = re.compile(rf"""'[^']*'|"[^"]*"|\$[\w-]+|\{{.*?\}}|[\w:-]+\s*\(|[\w-]+::|cw:{_NAME}""")
-_READ = re.compile(rf"(?<![\w.-])(?:(dc|dcterms):|{_NAME}:)?({_NAME})")
+_RECORD = regex(rf"(?:/*[\w.:-]+/)*/*(?:self::)?(?:{_NAME}:)?({_NAME})\s*(?:\[.*)?", re.DOTALL)
+_NO_NAMES = regex(rf"""'[^']*'|"[^"]*"|\$[\w-]+|\{{.*?\}}|[\w:-]+\s*\(|[\w-]+::|cw:{_NAME}""")
+_READ = regex(rf"(?<![\w.-])(?:(dc|dcterms):|{_NAME}:)?({_NAME})")
 _KEYWORDS = frozenset({"and", "or", "if", "then", "else", "except", "eq", "ne"})
 
 

@@ -15,6 +15,7 @@ from lxml import etree
 
 from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import Context, Found, Item
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import DATA
 from crosswalk.formats.catalog import dublin_core
 from crosswalk.formats.catalog.vocabulary import DC, DCTERMS
@@ -30,12 +31,12 @@ HEADER_WITHIN = 30
 
 _TEXT_SUFFIXES = (".txt", ".tab", "")
 _LABEL = "KDN"
-_NOT_IN_NAME = re.compile(r"[^A-Za-z0-9_가-힣\u3041-\u3094\u30a1-\u30fa一-龥À-ÖØ-öø-˿Α-ΡΣ-ώЀ-ӿ]+")
-_TERM = re.compile(r"(?:(?:dc|dcterms|dct)[.:_ ])?([a-z]+)(?:[.:]([a-z]+))?\s*(?:\[.*\]|\(.*\))?")
-_RESTRICTING = re.compile(
+_NOT_IN_NAME = regex(r"[^A-Za-z0-9_가-힣\u3041-\u3094\u30a1-\u30fa一-龥À-ÖØ-öø-˿Α-ΡΣ-ώЀ-ӿ]+")
+_TERM = regex(r"(?:(?:dc|dcterms|dct)[.:_ ])?([a-z]+)(?:[.:]([a-z]+))?\s*(?:\[.*\]|\(.*\))?")
+_RESTRICTING = regex(
     "공개|비밀|보안|열람|대외비|access(?!.?rights|ion)|restrict|secur|confid|closed"
 )
-_BETWEEN_VALUES = re.compile(r" \| |\|\|")
+_BETWEEN_VALUES = regex(r" \| |\|\|")
 
 
 class Header(NamedTuple):

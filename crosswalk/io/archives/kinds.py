@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from crosswalk.core.findings import Problem, finding
+from crosswalk.core.patterns import regex
 from crosswalk.io.archives import zips
 
 Kind = Literal["zip", "tar", "gzip"]
@@ -23,12 +24,12 @@ _UNREADABLE = {
     "CAB": rb"MSCF\0{4}",
     "LHA": rb"(?s:..)-lh[0-7d]-",
 }
-_ANY_UNREADABLE = re.compile(b"|".join(b"(%s)" % one for one in _UNREADABLE.values()))
-_VOLUME = re.compile(r"\.(?:[az]\d\d|(?:zip|7z|tar|t?gz|rar)\.(?:\d{3}|a[a-z]))\Z", re.I)
+_ANY_UNREADABLE = regex(b"|".join(b"(%s)" % one for one in _UNREADABLE.values()))
+_VOLUME = regex(r"\.(?:[az]\d\d|(?:zip|7z|tar|t?gz|rar)\.(?:\d{3}|a[a-z]))\Z", re.I)
 _SUFFIXES = (".zip", ".zipx", ".tar", ".tgz", ".gz", ".egg", ".alz", ".7z", ".rar")
 _OF_A_DOCUMENT = ("mimetype", "[Content_Types].xml", "Contents/content.hpf")
 _OF_A_PACKAGE = "PackagingInformation.xml"
-_DOCUMENT_SUFFIX = re.compile(r"\.(?:hw[pt]x|(?:do[ct]|xl[st]|p[op]t|pps)[xm]|od[tspg]|epub)", re.I)
+_DOCUMENT_SUFFIX = regex(r"\.(?:hw[pt]x|(?:do[ct]|xl[st]|p[op]t|pps)[xm]|od[tspg]|epub)", re.I)
 
 
 def kind_of(path: Path, head: bytes) -> Kind | None:

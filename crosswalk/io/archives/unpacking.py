@@ -16,13 +16,14 @@ from typing import IO, BinaryIO, cast
 from crosswalk.core import limits
 from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import CHUNK, file_chunks
+from crosswalk.core.patterns import regex
 from crosswalk.io.archives import zips
 from crosswalk.io.archives.kinds import Kind
 from crosswalk.io.archives.members import Member
 from crosswalk.io.names import on_disk, readable, safe_name
 from crosswalk.io.xmlio import too_large
 
-_OUTSIDE = re.compile(r"^/|^[A-Za-z]:|(^|/)\.\.[. ]*(/|$)|\0")
+_OUTSIDE = regex(r"^/|^[A-Za-z]:|(^|/)\.\.[. ]*(/|$)|\0")
 _BLOCK = 4096
 """What a file or a folder takes on a disk, however empty it is."""
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from crosswalk.core.findings import Problem, catalogue, finding
 from crosswalk.core.item import Context
+from crosswalk.core.patterns import regex
 from crosswalk.engine.anchors import Anchors
 from crosswalk.engine.ledger import CARRIED
 from crosswalk.engine.rules import broken_rules
@@ -17,7 +18,7 @@ from crosswalk.io.xmlio import Element, as_xml_text, tag_of
 from crosswalk.verbs.amending.places import Place, nearest, places
 from crosswalk.verbs.amending.sheet import Row
 
-_SPOILT = re.compile(r"#[A-Z/0]+[!?]|#N/A|#{3,}|\d(?:\.\d+)?E\+\d+|[? ]*\?\?[? ]*|.*\ufffd.*", re.S)
+_SPOILT = regex(r"#[A-Z/0]+[!?]|#N/A|#{3,}|\d(?:\.\d+)?E\+\d+|[? ]*\?\?[? ]*|.*\ufffd.*", re.S)
 """What a spreadsheet leaves of a value: an error, a rounded number, letters that it lost."""
 _MOST_SHOWN = 8
 

@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 from lxml import etree
 
+from crosswalk.core.patterns import regex
 from crosswalk.engine.codes import key
 from crosswalk.engine.model import Decl
 from crosswalk.io.xmlio import Element, tag_of
@@ -18,7 +19,7 @@ from crosswalk.io.xmlio import Element, tag_of
 Chain: TypeAlias = tuple[Decl, ...]
 """Declarations from a child of the root downwards."""
 
-_STEP = re.compile(r"(.*?)(?:\[([1-9][0-9]{0,5})\])?", re.DOTALL)
+_STEP = regex(r"(.*?)(?:\[([1-9][0-9]{0,5})\])?", re.DOTALL)
 
 
 @dataclass(frozen=True)

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from crosswalk.core.item import PAYLOAD, Item
 from crosswalk.core.paths import Value, text_of
+from crosswalk.core.patterns import regex
 from crosswalk.engine.ledger import CARRIED, values_in
 from crosswalk.engine.model import LABEL, Decl
 from crosswalk.engine.schema import Schema
 from crosswalk.io.xmlio import Element, local_name, tag_of
 
-_ENCODED = re.compile(r"(?:[A-Za-z0-9+/=]{40,}\s*)++[A-Za-z0-9+/=]*")
+_ENCODED = regex(r"(?:[A-Za-z0-9+/=]{40,}\s*)++[A-Za-z0-9+/=]*")
 _ENCODED_SHOWN = 128
 
 
