@@ -13,7 +13,7 @@ from crosswalk.core.resources import Library
 from crosswalk.core.settings import Options
 from crosswalk.engine.ledger import account
 from crosswalk.engine.table import Table
-from crosswalk.engine.transform import apply, review
+from crosswalk.engine.transform import Pass, review
 
 XSD = '<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">{}</xs:schema>'
 MANY = 'minOccurs="0" maxOccurs="unbounded"'
@@ -72,7 +72,7 @@ def mapped(tmp_path):
         options = Options(Library.open(tmp_path, tmp_path), settings or {})
         context = Context(Found("in", Path("a.xml"), "a"), options)
         item = Item("in", etree.fromstring(f"<In>{content}</In>"))
-        leg = apply(Table(path, "in.xsd", "out.xsd", "out"), item, context, brief=brief)
+        leg = Pass(Table(path, "in.xsd", "out.xsd", "out"), item, context).run().leg(brief=brief)
         written = "".join(etree.tostring(one, encoding="unicode") for one in leg.result.root)
         left = account([leg])[1].get("dropped", {})
         return (

@@ -6,14 +6,15 @@ Every file is part of an item, or has a remark: a `Found` without a name.
 from __future__ import annotations
 
 import errno
+import functools
 import os
 import stat
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from itertools import count
 from pathlib import Path
 
-from crosswalk.batch.stamps import stamped
+from crosswalk.batch.stamps import file_stamp, stamped
 from crosswalk.batch.unpacked import Unpacked
 from crosswalk.core.causes import cause_of
 from crosswalk.core.findings import Finding, UsageError, finding
@@ -41,6 +42,8 @@ class Search:
     def __init__(self, inputs: Iterable[Path], library: Library, output: Path | None) -> None:
         self.reals = real_inputs(inputs)
         self.index, self.unpacked = Index(), Unpacked()
+        self.is_done: Callable[[str, str], bool] | None = None
+        """Whether an earlier run finished the item that has this real path and stamp."""
         self._library = library
         self._output = [real_path(output)] if output else []
         self._numbers = count()
@@ -103,6 +106,9 @@ class _Walk:
         self._closed = set(map(str, closed))
         self._formats = list(formats(library).values())
         self._above: list[str] = []
+        self._is_done = search.is_done
+        self._likely = ""
+        """The format of the last item that was a file and nothing more."""
 
     def input(self, given: Path, real: str) -> Iterator[Found]:
         empty = True
@@ -117,10 +123,10 @@ class _Walk:
     def _visit(self, path: Path, real: str, under: str | None) -> Iterator[Found]:
         """`under` is the place in the output of the folder above; an INPUT itself has none."""
         try:
-            mode = path.lstat().st_mode
-            if stat.S_ISLNK(mode) or stat.S_ISDIR(mode):  # a junction looks like a folder
-                mode, real = path.stat().st_mode, str(real_path(path))
-            if not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)):
+            status = path.lstat()
+            if not stat.S_ISREG(status.st_mode):  # perhaps a link. A junction looks like a folder
+                status, real = path.stat(), str(real_path(path))
+            if not (stat.S_ISREG(status.st_mode) or stat.S_ISDIR(status.st_mode)):
                 yield _remark(path, real, finding("not-a-file"))
             elif real in self._above:
                 yield _remark(path, real, finding("link-loop"))
@@ -128,8 +134,12 @@ class _Walk:
                 return
             elif not self._first_visit(real):
                 yield _remark(path, real, finding("input-repeated", name=readable(real)))
+            elif stat.S_ISDIR(status.st_mode):
+                yield from self._folder(path, real, under)
+            elif under is not None and (found := self._recalled(path, real, under, status)):
+                yield found
             else:
-                yield from (self._file if stat.S_ISREG(mode) else self._folder)(path, real, under)
+                yield from self._file(path, real, under)
         except UsageError:
             raise
         except Exception as error:
@@ -140,12 +150,23 @@ class _Walk:
         statement = f"INSERT OR IGNORE INTO {self._seen} VALUES (?)"
         return self._index.execute(statement, (os.fsencode(real),)).rowcount == 1
 
+    def _recalled(self, path: Path, real: str, under: str, status: os.stat_result) -> Found | None:
+        """A finished file that has not changed is not opened again. Its stamp proves its format."""
+        if self._is_done and self._likely:
+            stamp = file_stamp(self._likely, path, status)
+            if self._is_done(real, stamp):
+                name = under + _segment(path.stem)
+                return Found(self._likely, path, name, real=real, stamp=stamp, size=status.st_size)
+        return None
+
     def _file(self, path: Path, real: str, under: str | None) -> Iterator[Found]:
         head, name = peek(path), (under or "") + _segment(path.stem)
         if kind := archives.kind_of(path, head.data):
             yield from self._archive(path, real, kind, under)
         elif (items := self._in_file(path, head, name, named=under is None)) is not None:
-            yield from (_placed(found, path, real) for found in items)
+            for found in items:
+                self._likely = found.format if type(found) is Found else self._likely
+                yield _placed(found, path, real)
         elif under is not None:
             yield _remark(path, real, finding("passed-over"))
 
@@ -204,7 +225,7 @@ def _placed(found: Found, path: Path, real: str) -> Found:
     name = found.name
     if found.part and name:  # it may come from the record itself
         name = "/".join(map(_segment, name.split("/")))
-    real = real if found.path == path else str(real_path(found.path))
+    real = real if found.path is path else str(real_path(found.path))
     return found.but(name=name, real=real)
 
 
@@ -212,5 +233,6 @@ def _remark(path: Path, real: str, one: Finding) -> Found:
     return Found("", path, "", findings=(one,), real=real)
 
 
+@functools.lru_cache(maxsize=16)
 def _segment(name: str) -> str:
     return safe_name(readable(name), room=_ROOM)

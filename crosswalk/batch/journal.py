@@ -158,6 +158,14 @@ class Journal:
         row = self._sql(f"SELECT {_RESULT} FROM results WHERE item = ?", (item,)).fetchone()
         return _earlier(*row) if row else None
 
+    def finished(self, path: str, stamp: str, options: str) -> bool:
+        query = (
+            "SELECT options FROM items JOIN results ON item = id"
+            " WHERE target = ? AND path = ? AND part = x'' AND stamp = ?"
+        )
+        row = self._sql(query, (self._target, os.fsencode(path), stamp)).fetchone()
+        return row is not None and row[0].partition(" ")[0] == options
+
     def finish(self, item: int, done: Earlier, restricted: bool, line: bytes) -> None:
         options, result = (
             " ".join([done.options, done.time.isoformat(), *done.allowed]),

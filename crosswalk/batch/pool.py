@@ -20,9 +20,9 @@ from crosswalk.core.results import Result
 _BYTES_PER_TIMEOUT = 50 * 2**20
 """An item gets the time limit once, and once more for each so many of its bytes."""
 
-_GROUP = 24
+_GROUP = 64
 _LONG_QUEUE = 8
-_SMALL_BYTES = 8 * 2**20
+_GROUP_BYTES = 64 * 2**20
 _LIFETIME = 25_000
 """Items after which a worker is replaced, so that its memory cannot creep upward for days."""
 _START_SECONDS = 300.0
@@ -49,7 +49,7 @@ class _Seat:
 class Pool:
     def __init__(self, verb_module: str, size: int) -> None:
         """The first worker starts now, and the others when there is work for them."""
-        self.capacity = 8 * _GROUP * size
+        self.capacity = 5 * _GROUP * size
         self._verb_module, self._size = verb_module, size
         self._waiting: deque[tuple[int, Found]] = deque()
         self._suspects: set[int] = set()
@@ -150,14 +150,18 @@ class Pool:
                 return False
             queue = self._waiting
             share = len(queue) // (2 * self._size) if len(queue) > _LONG_QUEUE else 0
-            while len(seat.group) < min(_GROUP, share) and self._suits_a_group(*queue[0]):
-                seat.group.update([queue.popleft()])
-            seat.group = seat.group or dict([queue.popleft()])
-            seat.due = self._clock + self._limit(sum(one.size for one in seat.group.values()))
+            size = 0
+            while not seat.group or (len(seat.group) < min(_GROUP, share) and self._fits(size)):
+                number, found = queue.popleft()
+                seat.group[number], size = found, size + found.size
+                if number in self._suspects:
+                    break
+            seat.due = self._clock + self._limit(size)
             return True
 
-    def _suits_a_group(self, number: int, found: Found) -> bool:
-        return found.size <= _SMALL_BYTES and number not in self._suspects
+    def _fits(self, taken: int) -> bool:
+        number, found = self._waiting[0]
+        return taken + found.size <= _GROUP_BYTES and number not in self._suspects
 
     def _blame(self, seat: _Seat, ending: str) -> None:
         group, seat.group = seat.group, {}

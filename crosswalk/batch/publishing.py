@@ -34,6 +34,10 @@ class Publisher:
         self._items: dict[str, int] = {}
         """The place in the journal of each item that is out, by its name."""
 
+    def is_done(self, real: str, stamp: str) -> bool:
+        """Whether an earlier run with these options finished this very file as one item."""
+        return self._journal.finished(real, stamp, self._options_stamp)
+
     def admit(self, found: Found) -> Found | Result:
         """The item under the name that its outputs will have, or its result if it is done."""
         item, name = self._register.enter(found)

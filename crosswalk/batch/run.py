@@ -53,6 +53,7 @@ def run(plan: Plan, inputs: list[Path], runner: Runner, watcher: Watcher) -> Sum
             options = replace(options, started=folder.journal.started)
             plan = plan._replace(options=options, folder=folder.path)
             publisher = Publisher(folder, options, verb.archival(options), verb.shelf_life)
+            search.is_done = publisher.is_done if folder.journal.run > 1 else None
             return Run(plan, search, runner, watcher, publisher).with_reports(output)
 
 

@@ -20,6 +20,7 @@ if sys.platform == "win32":
     from crosswalk.batch import windows
 
 _BEGINNING = 8
+_USUAL = frozenset(Found.__annotations__)
 _NO_BEARING = (
     *("lang", "key_password", "lock_password", "started", "receipts", "hold_accept", "returns"),
     "allow",  # it is compared for each item
@@ -36,17 +37,25 @@ def stamped(items: Iterable[Found]) -> Iterator[Found]:
     """The items of one file or folder follow each other, and share one look at it."""
     look = functools.lru_cache(maxsize=2)(_source_stamp)
     for found in items:
-        if not found.name:
+        if found.stamp or not found.name:
             yield found
             continue
         files = [look(found.path), *map(_source_stamp, found.also)]
         marks = [look(found.archive)] if found.archive else files  # unpacking makes new files
-        learnt = [value for name, value in vars(found).items() if name not in Found.__annotations__]
+        learnt = [value for name, value in vars(found).items() if name not in _USUAL]
         data = repr(_plain((learnt, found.findings))) if learnt or found.findings else ""
-        stamp = _digest((found.format, found.path.name, marks[0].text, marks[1:], data))
         size = sum(one.size for one in files[bool(found.part and learnt) :])
         size += len(pickle.dumps(learnt)) if learnt else 0
-        yield found.but(stamp=stamp, size=size)
+        yield found.but(stamp=_item_stamp(found.format, found.path, marks, data), size=size)
+
+
+def file_stamp(form: str, path: Path, status: os.stat_result) -> str:
+    """The stamp that `stamped` gives an item which is this file and nothing more."""
+    return _item_stamp(form, path, [_stamp(path, status, inode_change=True)], "")
+
+
+def _item_stamp(form: str, path: Path, marks: list[Stamp], learnt: str) -> str:
+    return _digest((form, path.name, marks[0].text, marks[1:], learnt))
 
 
 def output_stamp(path: str | Path) -> str | None:
@@ -120,12 +129,12 @@ def _plain(value: object) -> object:
     """The value in a form whose `repr` is the same in every process."""
     if value is None or isinstance(value, (str, int, float)):
         return value
+    if isinstance(value, (list, tuple)):
+        return list(map(_plain, value))
     if isinstance(value, bytes):
         return hashlib.sha256(value).hexdigest()
     if isinstance(value, Path):  # a source may move, or be named from another folder
         return value.name
-    if isinstance(value, list | tuple):
-        return [_plain(one) for one in value]
     if isinstance(value, Mapping):
         return sorted(repr(_plain(pair)) for pair in value.items())
     if isinstance(value, Set):

@@ -15,8 +15,8 @@ from crosswalk.core.results import Halt, Result
 from crosswalk.core.settings import Options
 from crosswalk.io.xmlio import rough_length
 
-_MOST_HELD = 100_000
-"""Characters of XML above which an item goes through by itself, so that memory stays low."""
+_MOST_HELD = 1_000_000
+"""Characters of XML at which the items that have been read go on, so that memory stays low."""
 
 
 def work_on(
@@ -24,19 +24,19 @@ def work_on(
 ) -> list[Result]:
     """Each stage runs over the whole group before the next, while its code is in the CPU cache."""
     read, *later = verb.stages
-    results, waiting = [], []
+    results, waiting, held = [], [], 0
     with ExitStack() as open_files:
         for found in group:
             context = verb.context(found, options, list(found.findings), validating=not verb.writes)
             context.output = Drafts(folder or Path())
             open_files.push(context.closing)
             results.append(context.result)
+            waiting.append(context)
             attempt(read, context)
-            if context.ended or len(group) == 1 or rough_length(context.item.root) > _MOST_HELD:
-                _complete([context], later, verb)
-            else:
-                waiting.append(context)
-        _complete(waiting, later, verb)
+            held += 0 if context.ended else rough_length(context.item.root)
+            if held > _MOST_HELD or len(results) == len(group):
+                _complete(waiting, later, verb)
+                waiting, held = [], 0
     return results
 
 

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias, cast
 
 from lxml import etree
 
@@ -19,6 +19,9 @@ from crosswalk.engine.program import Program
 from crosswalk.io import xmlio
 from crosswalk.io.names import readable
 from crosswalk.io.xmlio import Element
+
+Document: TypeAlias = Any
+"""A tree as Saxon holds it."""
 
 _FEATURE = "http://saxon.sf.net/feature/"
 _PARSER_LIMITS = (
@@ -53,8 +56,6 @@ def processor() -> Any:
 
 class Stylesheet:
     def __init__(self, program: Program, settings: Mapping[str, str]) -> None:
-        from saxonche import PySaxonApiError
-
         self.program = program
         self._settings = settings
         saxon = processor()
@@ -62,7 +63,7 @@ class Stylesheet:
             self._executable = saxon.new_xslt30_processor().compile_stylesheet(
                 stylesheet_text=program.stylesheet, encoding="UTF-8"
             )
-        except PySaxonApiError as error:
+        except _failure() as error:
             row, cause = program.blame(str(error))
             raise row.refuse("row-xpath", cause=cause) from None
         if settings:
@@ -75,29 +76,40 @@ class Stylesheet:
         text = self.program.stylesheet.replace("</xsl:stylesheet>", _CATCH + "</xsl:stylesheet>")
         return Stylesheet(replace(self.program, stylesheet=text), self._settings)
 
-    def _located(self, text: str) -> str:
+    def _located(self, document: Document) -> str:
         """An error with its line, which Saxon tells only to a stylesheet that catches it."""
-        from saxonche import PySaxonApiError
-
-        with contextlib.suppress(PySaxonApiError):
-            document = processor().parse_xml(xml_text=text, encoding="UTF-8")
+        with contextlib.suppress(_failure()):
             caught = self._catching._executable.transform_to_string(xdm_node=document)
             return xmlio.parse_own(caught).text or ""
         return ""
 
     def run(self, root: Element) -> Element:
-        from saxonche import PySaxonApiError
+        return xmlio.parse_own(self.transform(self.load(root)))
 
-        text = _serialised(root)
+    def load(self, root: Element) -> Document:
         try:
-            document = processor().parse_xml(xml_text=text, encoding="UTF-8")
-            result = self._executable.transform_to_string(xdm_node=document)
-        except PySaxonApiError as error:
-            row, cause = self.program.blame(self._located(text) or str(error))
-            raise Problem(finding("row-failed", place=row.place, cause=cause)) from None
+            return processor().parse_xml(xml_text=_serialised(root), encoding="UTF-8")
+        except _failure() as error:
+            raise self._row_failed(str(error)) from None
+
+    def transform(self, document: Document) -> str:
+        try:
+            result: str = self._executable.transform_to_string(xdm_node=document)
+        except _failure() as error:
+            raise self._row_failed(self._located(document) or str(error)) from None
         if not result:
             raise Problem(finding("table-does-not-apply", place=self.program.rows[0].place))
-        return xmlio.parse_own(result)
+        return result
+
+    def _row_failed(self, message: str) -> Problem:
+        row, cause = self.program.blame(message)
+        return Problem(finding("row-failed", place=row.place, cause=cause))
+
+
+def _failure() -> type[Exception]:
+    from saxonche import PySaxonApiError
+
+    return cast(type[Exception], PySaxonApiError)
 
 
 def _serialised(root: Element) -> str:

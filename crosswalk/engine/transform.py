@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Self
 
 from crosswalk.core.findings import Finding
 from crosswalk.core.item import Context, Item
@@ -22,7 +22,7 @@ from crosswalk.engine.saxon import Stylesheet
 from crosswalk.engine.schema import load_schema
 from crosswalk.engine.table import Table
 from crosswalk.engine.trace import Move, read_trace, remove
-from crosswalk.io.xmlio import Element
+from crosswalk.io.xmlio import parse_own
 
 
 def program_of(library: Library, table: Table, *, standalone: bool = False) -> Program:
@@ -45,60 +45,48 @@ def _stylesheet(
     return Stylesheet(program_of(library, table), dict(settings))
 
 
-class Traced(NamedTuple):
-    """What Saxon made of an item, with the trace still in it."""
+class Pass:
+    """One table on one item, in three steps, so that each can be a stage of its own."""
 
-    table: Table
-    program: Program
-    source: Item
-    root: Element
-    anchors: Anchors
-    record: Element | None
-    """The values that the source carries for the target's format."""
+    def __init__(
+        self, table: Table, item: Item, context: Context, *, returning: bool = True
+    ) -> None:
+        """Without `returning`, what the item itself carries is not put back."""
+        self._table, self._item, self._context = table, item, context
+        self._stylesheet = stylesheet_of(context.options.library, table, context.options.settings)
+        self._anchors = Anchors(item.root)
+        family = _family(table.target_format)
+        self._record = carried_record(item.root, family) if returning else None
+        """The values that the source carries for the target's format."""
+        if self._record is not None:
+            mark_origins(self._record, self._anchors)
+        self._document = self._stylesheet.load(item.root)
 
+    def run(self) -> Self:
+        self._traced, self._document = self._stylesheet.transform(self._document), None
+        return self
 
-def apply(
-    table: Table,
-    item: Item,
-    context: Context,
-    *,
-    carrying: bool = True,
-    returning: bool = True,
-    brief: bool = False,
-) -> Leg:
-    """Map an item: `run_table` and `leg_of` at once."""
-    traced = run_table(table, item, context, returning=returning)
-    return leg_of(traced, context, carrying=carrying, brief=brief)
+    def leg(self, *, carrying: bool = True, brief: bool = False) -> Leg:
+        """Without `carrying`, what has no home is left out of the result.
 
-
-def run_table(table: Table, item: Item, context: Context, *, returning: bool = True) -> Traced:
-    """Without `returning`, what the item itself carries is not put back."""
-    stylesheet = stylesheet_of(context.options.library, table, context.options.settings)
-    anchors = Anchors(item.root)
-    record = carried_record(item.root, _family(table.target_format)) if returning else None
-    if record is not None:
-        mark_origins(record, anchors)
-    return Traced(table, stylesheet.program, item, stylesheet.run(item.root), anchors, record)
-
-
-def leg_of(traced: Traced, context: Context, *, carrying: bool, brief: bool) -> Leg:
-    """Without `carrying`, what has no home is left out of the result.
-
-    With `brief`, the leg may not say where unchanged values went, so no other can follow it.
-    """
-    table, program, item, root, anchors, record = traced
-    moves, links = read_trace(program, item.root, root, brief=brief and record is None)
-    leg = Leg(program, item, Item(table.target_format, root, item.payloads, links), moves)
-    if record is not None:
-        schema = load_schema(context.options.library, table.target_schema)
-        returner = Returner(leg, anchors, schema, lambda code, path: context.note(code, where=path))
-        returner.put_back(record, table.spent)
-    for slot in (move.target[0] for move in moves if move.state == "slot"):
-        if carrying:
-            carry(leg, slot, _family(item.format))
-        else:
-            remove(slot)
-    return leg
+        With `brief`, the leg may not say where unchanged values went, so no other can follow it.
+        """
+        table, item, context, record = self._table, self._item, self._context, self._record
+        program, root, self._traced = self._stylesheet.program, parse_own(self._traced), ""
+        moves, links = read_trace(program, item.root, root, brief=brief and record is None)
+        leg = Leg(program, item, Item(table.target_format, root, item.payloads, links), moves)
+        if record is not None:
+            schema = load_schema(context.options.library, table.target_schema)
+            returner = Returner(
+                leg, self._anchors, schema, lambda code, path: context.note(code, where=path)
+            )
+            returner.put_back(record, table.spent)
+        for slot in (move.target[0] for move in moves if move.state == "slot"):
+            if carrying:
+                carry(leg, slot, _family(item.format))
+            else:
+                remove(slot)
+        return leg
 
 
 def _family(format_name: str) -> str:

@@ -20,7 +20,7 @@ from crosswalk.engine.conforming import Conformer
 from crosswalk.engine.ledger import Leg, values_in
 from crosswalk.engine.schema import Schema, load_schema
 from crosswalk.engine.trace import Move, remove
-from crosswalk.engine.transform import apply
+from crosswalk.engine.transform import Pass
 from crosswalk.formats import HUB, built_in
 from crosswalk.formats.base import Format
 from crosswalk.io.xmlio import Element, local_name, tag_of
@@ -47,14 +47,14 @@ def take_out(package: Item, target: Format, context: Context) -> Leg | None:
     item.payloads = package.payloads
     form.annotate(item)
     aside = replace(context, findings=[])
-    forward = apply(next_table(library, form, hub), item, aside, carrying=False)
+    forward = Pass(next_table(library, form, hub), item, aside).run().leg(carrying=False)
     schema = load_schema(library, form.schema)
     editor = _Editor(forward, package, schema, context)
     editor.match_copy(held)
     if editor.compare():
-        editor.edit(apply(next_table(library, hub, form), package, aside))
+        editor.edit(Pass(next_table(library, hub, form), package, aside).run().leg())
     if not direct_table(library, form, target) and not schema.accepts(item.root):
-        editor.conform(apply(next_table(library, hub, form), package, aside))
+        editor.conform(Pass(next_table(library, hub, form), package, aside).run().leg())
     return Leg(forward.program, package, item, editor.moves())
 
 

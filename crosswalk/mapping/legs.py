@@ -9,8 +9,7 @@ from crosswalk.access.masking import mask
 from crosswalk.access.numbers import KINDS, REGISTRATION
 from crosswalk.core.item import Context, Item
 from crosswalk.engine.ledger import Leg
-from crosswalk.engine.table import Table
-from crosswalk.engine.transform import Traced, apply, leg_of, review, run_table
+from crosswalk.engine.transform import Pass, review
 from crosswalk.formats import HUB, built_in
 from crosswalk.formats.base import Format
 from crosswalk.formats.restrictions import Level, Marks, note_of, noted
@@ -42,19 +41,18 @@ class Journey:
         )
         self._legs: list[Leg] = []
         self._marks: Marks = set()
-        self._traced: Traced | None = None
         onward = self._leave_for_archive(item) if target.archival else self._leave_for_catalog(item)
         self._last = self._up_to_last_table(onward) if onward else None
 
     def run_last_table(self) -> None:
         if self._last:
-            self._traced = run_table(*self._last, self._context)
+            self._last.run()
 
     def arrive(self, *, brief: bool = False) -> list[Leg]:
         """With `brief`, the last leg tells what became of each value, but not where it went."""
         legs = self._legs
-        if self._traced:
-            legs.append(leg_of(self._traced, self._context, carrying=self._carrying, brief=brief))
+        if self._last:
+            legs.append(self._last.leg(carrying=self._carrying, brief=brief))
         if legs:
             (self._enter_archive if self._target.archival else self._enter_catalog)(legs)
         return legs
@@ -86,7 +84,7 @@ class Journey:
         reached = self._legs[-1].result if self._legs else item
         return None if self._legs and _is_there(reached, target, context) else reached
 
-    def _up_to_last_table(self, item: Item) -> tuple[Table, Item]:
+    def _up_to_last_table(self, item: Item) -> Pass:
         context = self._context
         while True:
             form = _form(item, context)
@@ -94,9 +92,10 @@ class Journey:
             table = next_table(context.options.library, form, goal)
             if context.public:
                 item.root.set(CW + "open", "yes")
+            next_pass = Pass(table, item, context)
             if table.target_format == goal.name:
-                return table, item
-            self._legs.append(apply(table, item, context, carrying=self._carrying))
+                return next_pass
+            self._legs.append(next_pass.run().leg(carrying=self._carrying))
             item = self._legs[-1].result
             _prepare(item, context)
 
@@ -133,7 +132,7 @@ def _released(item: Item, target: Format, marks: Marks, context: Context) -> lis
         return [held] if held else []
     if not (form.archival or form.access or direct_table(library, form, hub)):
         return []
-    leg = apply(next_table(library, form, hub), item, context, carrying=False)
+    leg = Pass(next_table(library, form, hub), item, context).run().leg(carrying=False)
     marks |= travel.written_by(leg, form, hub)
     level = policy.judge(marks, context)
     if not form.archival and form.access:
@@ -164,7 +163,7 @@ def _prepare(item: Item, context: Context) -> None:
 def companion(package: Item, form: Format, context: Context) -> Item:
     """It is made from the package's standard elements alone, and stays outside the ledger."""
     table = next_table(context.options.library, built_in()[HUB], form)
-    leg = apply(table, package, context, returning=False, brief=True)
+    leg = Pass(table, package, context, returning=False).run().leg(brief=True)
     marks = noted([package.root.get(_RESTRICTIONS)])
     travel.keep(marks, leg.result, form, replace(context, findings=[]), package)
     check_output([("", form.schema, leg.result.root)], context)

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-import functools
-import io
 import pickle
 from collections.abc import Iterator
-from dataclasses import astuple, replace
-from pathlib import Path
+from dataclasses import astuple
+from typing import TypeAlias
 
 from crosswalk.core.findings import Finding, finding
 from crosswalk.core.index import Index
 from crosswalk.core.item import Found
 from crosswalk.formats.catalog.harvest import Page, Wrapper
 from crosswalk.formats.catalog.pieces import Harvested
+from crosswalk.formats.catalog.splitter import Piece
 from crosswalk.io.xmlio import as_xml_text
 
 _TABLES = """
-CREATE TABLE IF NOT EXISTS harvested (number INTEGER PRIMARY KEY, found BLOB);
+CREATE TABLE IF NOT EXISTS harvested (bundle BLOB);
+CREATE TABLE IF NOT EXISTS wrappers (number INTEGER PRIMARY KEY, found BLOB);
+CREATE TABLE IF NOT EXISTS remarks (number INTEGER PRIMARY KEY, findings BLOB);
 CREATE TABLE IF NOT EXISTS versions (number INTEGER PRIMARY KEY, identity, edition, deleted, file);
 CREATE INDEX IF NOT EXISTS versions_in_order ON versions (identity, edition);
 CREATE VIEW IF NOT EXISTS standing AS SELECT this.*, later.file AS rival, later.edition AS since
@@ -29,57 +30,68 @@ CREATE TABLE IF NOT EXISTS pages (answers, token, size, cursor, count, line, rep
 CREATE INDEX IF NOT EXISTS pages_by_answer ON pages (answers);
 CREATE INDEX IF NOT EXISTS pages_by_token ON pages (token);
 CREATE INDEX IF NOT EXISTS pages_by_cursor ON pages (size, cursor);
-DELETE FROM harvested; DELETE FROM versions; DELETE FROM pages;
+DELETE FROM harvested; DELETE FROM wrappers; DELETE FROM remarks;
+DELETE FROM versions; DELETE FROM pages;
 """
 """`standing` has each record with the one that replaces it. An undated one replaces none."""
+_BUNDLE_BYTES = 1 << 18
 
-
-@functools.lru_cache(maxsize=4)
-def _path(text: str) -> Path:
-    return Path(text)
-
-
-class _Pickler(pickle.Pickler):
-    """The records of a file share one Path again. Making one costs as much as finding a record."""
-
-    dispatch_table = {type(Path()): lambda path: (_path, (str(path),))}  # noqa: RUF012
-
-
-def _pickled(found: Found) -> bytes:
-    _Pickler(data := io.BytesIO()).dump(found)
-    return data.getvalue()
+_Bundle: TypeAlias = dict[int, Harvested | Wrapper]
+"""Records by their numbers. They go to the disk together, which is several times as fast."""
 
 
 def sift(found: Iterator[Found], index: Index) -> Iterator[Found]:
     """Records from files of many wait on disk until every input has been seen."""
     index.executescript(_TABLES)
+    bundle: _Bundle = {}
+    size = 0
     for number, one in enumerate(found):
-        if isinstance(one, Harvested | Wrapper):
-            _hold(one, number, index)
+        if not isinstance(one, Harvested | Wrapper):
+            yield one
+            continue
+        bundle[number], size = one, size + _size_of(one)
+        if size > _BUNDLE_BYTES:
+            _hold(bundle, index)
+            bundle, size = {}, 0
+    _hold(bundle, index)
+    for number, data in index.execute("SELECT * FROM wrappers"):
+        wrapper = pickle.loads(data)
+        if remarks := (*wrapper.remarks, *_unanswered(wrapper, number, index)):
+            row = _last_standing(wrapper, number, index), pickle.dumps(remarks)
+            index.execute("INSERT OR REPLACE INTO remarks VALUES (?, ?)", row)
+    for (data,) in index.execute("SELECT bundle FROM harvested ORDER BY rowid"):
+        yield from _released(pickle.loads(data), index)
+
+
+def _size_of(one: Harvested | Wrapper) -> int:
+    piece = one.piece if isinstance(one, Harvested) else None
+    return 1024 + (len(piece.data) if isinstance(piece, Piece) else 0)
+
+
+def _hold(bundle: _Bundle, index: Index) -> None:
+    versions = []
+    for number, one in bundle.items():
+        if isinstance(one, Wrapper):
+            index.execute("INSERT INTO wrappers VALUES (?, ?)", (number, pickle.dumps(one)))
+            pages = ((*astuple(page), number) for page in one.pages)
+            index.executemany("INSERT INTO pages VALUES (?, ?, ?, ?, ?, ?, ?, ?)", pages)
         else:
-            yield one
-    wrappers = "SELECT * FROM harvested WHERE number NOT IN (SELECT number FROM versions)"
-    for number, data in index.execute(wrappers):
-        if remarks := _remarks(wrapper := pickle.loads(data), number, index):
-            _add(remarks, _last_standing(wrapper, number, index), index)
-    held = "SELECT found, rival, since FROM harvested LEFT JOIN standing USING (number)"
-    for data, file, edition in index.execute(f"{held} ORDER BY number"):
-        one = pickle.loads(data)
-        if file:
-            superseded = finding("record-superseded", name=file, datestamp=edition.split()[0])
-            yield replace(one, piece=superseded, identity="", edition="")
-        elif one.name or one.findings:
-            yield one
+            versions.append((number, one.identity, one.edition, one.deleted, _file_of(one)))
+    index.executemany("INSERT INTO versions VALUES (?, ?, ?, ?, ?)", versions)
+    if bundle:
+        index.execute("INSERT INTO harvested VALUES (?)", (pickle.dumps(bundle),))
 
 
-def _hold(one: Harvested | Wrapper, number: int, index: Index) -> None:
-    index.execute("INSERT INTO harvested VALUES (?, ?)", (number, _pickled(one)))
-    if isinstance(one, Wrapper):
-        rows = ((*astuple(page), number) for page in one.pages)
-        index.executemany("INSERT INTO pages VALUES (?, ?, ?, ?, ?, ?, ?, ?)", rows)
-    else:
-        row = number, one.identity, one.edition, one.deleted, _file_of(one)
-        index.execute("INSERT INTO versions VALUES (?, ?, ?, ?, ?)", row)
+def _released(bundle: _Bundle, index: Index) -> Iterator[Found]:
+    """With what the comparison has shown of each."""
+    among, ends = "number BETWEEN ? AND ?", (min(bundle), max(bundle))
+    for number, data in index.execute(f"SELECT * FROM remarks WHERE {among}", ends):
+        bundle[number] = bundle[number].but(findings=pickle.loads(data))
+    replaced = f"SELECT number, rival, since FROM standing WHERE rival NOT NULL AND {among}"
+    for number, file, edition in index.execute(replaced, ends):
+        superseded = finding("record-superseded", name=file, datestamp=edition.split()[0])
+        bundle[number] = bundle[number].but(piece=superseded, identity="", edition="")
+    return (one for one in bundle.values() if one.name or one.findings)
 
 
 def _file_of(found: Found) -> str:
@@ -95,16 +107,6 @@ def _last_standing(wrapper: Wrapper, number: int, index: Index) -> int:
         if not gone:
             return int(last)
     return number
-
-
-def _add(remarks: tuple[Finding, ...], number: int, index: Index) -> None:
-    (data,) = index.execute("SELECT found FROM harvested WHERE number = ?", (number,)).fetchone()
-    found = replace(pickle.loads(data), findings=remarks)
-    index.execute("UPDATE harvested SET found = ? WHERE number = ?", (_pickled(found), number))
-
-
-def _remarks(wrapper: Wrapper, number: int, index: Index) -> tuple[Finding, ...]:
-    return *wrapper.remarks, *_unanswered(wrapper, number, index)
 
 
 def _unanswered(wrapper: Wrapper, number: int, index: Index) -> Iterator[Finding]:
