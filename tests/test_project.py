@@ -1,12 +1,15 @@
 """The layers, the finding table and the docs stay in step with the code."""
 
 import ast
+import gc
+import importlib
 import re
 from pathlib import Path
 
 import pytest
 
 from crosswalk.core.findings import catalogue
+from crosswalk.core.patterns import regex
 from tools import findings_page
 
 ROOT = Path(__file__).parent.parent
@@ -66,6 +69,17 @@ def test_batch_names_no_verb():
     verbs = "convert|validate|restore|amend|audit|extract"
     for path in ROOT.glob("crosswalk/batch/*.py"):
         assert not re.findall(f"[\"']({verbs})[\"']", path.read_text(encoding="utf-8")), path
+
+
+def test_every_pattern_that_waits_for_its_first_use_compiles():
+    names = (".".join(path.relative_to(ROOT).with_suffix("").parts) for path in SOURCES)
+    users = (
+        name for name, path in zip(names, SOURCES, strict=True) if b"regex(" in path.read_bytes()
+    )
+    modules = list(map(importlib.import_module, users))
+    deferred = [one for one in gc.get_objects() if type(one) is type(regex(""))]
+    assert len(deferred) >= len(modules) > 1
+    assert all(one.groups >= 0 for one in deferred)
 
 
 def test_both_languages_of_a_finding_have_the_same_details():

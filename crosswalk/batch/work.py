@@ -33,8 +33,9 @@ def work_on(
             results.append(context.result)
             waiting.append(context)
             attempt(read, context)
-            held += 0 if context.ended else rough_length(context.item.root)
-            if held > _MOST_HELD or len(results) == len(group):
+            last = len(results) == len(group)
+            held += 0 if last or context.ended else rough_length(context.item.root)
+            if last or held > _MOST_HELD:
                 _complete(waiting, later, verb)
                 waiting, held = [], 0
     return results

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
+from crosswalk.core.digests import digested
 from crosswalk.core.findings import Finding, catalogue, finding
 from crosswalk.core.paths import Value, path_of
 from crosswalk.core.results import Result
@@ -118,8 +119,7 @@ class Payload(ABC):
     def measured(self) -> Iterator[bytes]:
         """The same as `chunks`, and `size` and `digest` are known afterwards."""
         digest, size = hashlib.sha512(), 0
-        for chunk in self.chunks():
-            digest.update(chunk)
+        for chunk in digested(self.chunks(), digest):
             size += len(chunk)
             yield chunk
         self.size, self.digest = size, digest.hexdigest()

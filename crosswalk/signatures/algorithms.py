@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import hashlib
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import dsa, ec, padding, rsa, utils
 from cryptography.x509 import Certificate
 
+from crosswalk.core.digests import digests_of
 from crosswalk.core.patterns import regex
 from crosswalk.signatures.certificates import public_key
 
@@ -48,7 +48,7 @@ class Algorithm(NamedTuple):
     pss: bool
 
     def matches(self, signer: Certificate, value: bytes, signed: Iterable[bytes]) -> bool:
-        found = digests(signed, *self.hashes)
+        found = digests_of(signed, *self.hashes)
         return any(self._matches(signer, value, name, digest) for name, digest in found.items())
 
     def _matches(self, signer: Certificate, value: bytes, name: str, digest: bytes) -> bool:
@@ -92,15 +92,6 @@ def hash_named(label: str) -> str | None:
 
 def is_kcdsa(label: str) -> bool:
     return bool(_KCDSA.search(label))
-
-
-def digests(chunks: Iterable[bytes], *names: str) -> dict[str, bytes]:
-    """The digests of these names, in one pass."""
-    running = {name: hashlib.new(name) for name in names}
-    for chunk in chunks:
-        for one in running.values():
-            one.update(chunk)
-    return {name: one.digest() for name, one in running.items()}
 
 
 def _in_der(value: bytes) -> bytes:

@@ -11,6 +11,7 @@ from cryptography import x509
 from cryptography.x509 import Certificate
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
+from crosswalk.core.digests import digests_of
 from crosswalk.core.settings import Options
 from crosswalk.signatures import algorithms, certificates
 from crosswalk.signatures.trust import anchor_of, anchors
@@ -46,7 +47,7 @@ def check(
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
         return Stamp("timestamp-unreadable", {"signer": "?"})  # asn1crypto parses as it is asked
     name, imprint = token.imprint
-    if not any(algorithms.digests(one, name)[name] == imprint for one in stamped):
+    if not any(digests_of(one, name)[name] == imprint for one in stamped):
         return Stamp("timestamp-mismatch", facts)
     if not trusted:
         return Stamp("timestamp-valid", facts)
@@ -78,7 +79,7 @@ class _Token:
         stated = self._attribute("signing_certificate_v2") or self._attribute("signing_certificate")
         first = stated["certs"][0].native
         name = first.get("hash_algorithm", {"algorithm": "sha1"})["algorithm"]
-        found = algorithms.digests([certificates.der(certificate)], name)[name]
+        found = digests_of([certificates.der(certificate)], name)[name]
         return bool(found == first["cert_hash"])
 
     def fault(self, signer: Certificate) -> str | None:
@@ -89,7 +90,7 @@ class _Token:
             return "timestamp-unchecked"
         attributes = b"\x31" + self._signer["signed_attrs"].dump()[1:]  # they are signed as a SET
         purposes = certificates.extension(signer, x509.ExtendedKeyUsage) or ()
-        digest = algorithms.digests([self._content], hashed)[hashed]
+        digest = digests_of([self._content], hashed)[hashed]
         sound = (
             self._attribute("content_type").native == "tst_info"
             and self._attribute("message_digest").native == digest

@@ -12,6 +12,7 @@ from cryptography.x509 import Certificate
 from lxml import etree
 
 from crosswalk.core import limits
+from crosswalk.core.digests import digests_of
 from crosswalk.core.patterns import regex
 from crosswalk.io import xmlio
 from crosswalk.io.xmlio import Element
@@ -161,7 +162,7 @@ def _has_digest(chunks: Iterable[bytes], reference: Element) -> bool:
     label = _only(reference, "DigestMethod").get("Algorithm", "")
     if (name := algorithms.hash_named(label)) is None:
         raise Malformed(f"the digest method {label} is not supported")
-    return algorithms.digests(chunks, name)[name] == _decoded(_only(reference, "DigestValue").text)
+    return digests_of(chunks, name)[name] == _decoded(_only(reference, "DigestValue").text)
 
 
 def _only(parent: Element, name: str) -> Element:

@@ -8,6 +8,7 @@ import pytest
 
 import crosswalk
 from crosswalk import UsageError
+from crosswalk.batch import discovery
 from crosswalk.batch.stamps import options_stamp, stamped
 from crosswalk.core.findings import finding
 from crosswalk.core.item import Found
@@ -25,6 +26,7 @@ from tests.batch.holdings import (
     statuses,
     written,
 )
+from tests.catalog.support import HARVEST
 from tests.support import codes, only
 
 
@@ -49,6 +51,48 @@ def test_changed_new_and_failed_items_are_done(source, out):
     assert summary.counts == {"converted": 3, "skipped": 1}
     assert statuses(summary)["same.neo"] == "skipped"
     assert not set_aside(out)
+
+
+@pytest.fixture
+def opened(monkeypatch):
+    """The names of the files that discovery looks into."""
+    names, peek = [], discovery.peek
+    monkeypatch.setattr(discovery, "peek", lambda path: names.append(path.name) or peek(path))
+    return names
+
+
+def test_finished_files_are_not_opened_and_give_the_same_report(source, out, opened):
+    convert(holdings(source, "a.neo", "b.neo", "in/c.neo", "in/d.neo"), out)
+    first = report(out)
+    opened.clear()
+    assert convert(source, out).counts == {"skipped": 4}
+    assert opened == ["a.neo"]  # it tells which format to expect
+    keys = "source", "outputs", "values"
+    assert [[line[key] for key in keys] for line in report(out)] == [
+        [line[key] for key in keys] for line in first
+    ]
+
+
+def test_a_finished_file_is_read_again_if_it_or_its_output_has_changed(source, out):
+    convert(holdings(source, "a.neo", "b.neo", "c.neo", "d.neo", "e.neo"), out)
+    (source / "b.neo").write_bytes(HARVEST.read_bytes())
+    (source / "c.neo").write_text("<html/>")
+    (out / "d.neo3").unlink()
+    summary = convert(source, out)
+    assert {name: one for name, one in statuses(summary).items() if name.endswith(".neo")} == {
+        "a.neo": "skipped",
+        "c.neo": "failed",
+        "d.neo": "converted",
+        "e.neo": "skipped",
+    }
+    assert statuses(summary)["b.neo#oai:library.example:1"] == "converted"
+
+
+def test_with_other_options_every_file_is_looked_at_again(source, out, opened):
+    convert(holdings(source, "a.neo", "b.neo"), out)
+    opened.clear()
+    assert convert(source, out, container="dir").counts == {"converted": 2}
+    assert opened == ["a.neo", "b.neo"]
 
 
 def test_other_options_or_tables_redo_an_item(tmp_path, source, out):

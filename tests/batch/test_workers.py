@@ -79,8 +79,13 @@ def test_each_stage_runs_over_the_group_before_the_next():
     assert stages_taken(1, 1, 1) == ["a0", "a1", "a2", "b0", "b1", "b2"]
 
 
-def test_an_item_that_holds_much_runs_to_its_end_without_waiting():
-    assert stages_taken(10, 10**6, 10) == ["a1", "b1", "a0", "a2", "b0", "b2"]
+def test_an_item_that_holds_much_runs_to_its_end_before_another_is_read():
+    assert stages_taken(10**6, 10, 10) == ["a0", "b0", "a1", "a2", "b1", "b2"]
+    assert stages_taken(10, 10**6, 10) == ["a0", "a1", "b0", "b1", "a2", "b2"]
+
+
+def test_items_that_hold_much_together_do_so_too():
+    assert stages_taken(600_000, 600_000, 10) == ["a0", "a1", "b0", "b1", "a2", "b2"]
 
 
 def test_the_command_survives_a_hang_and_a_crash_with_one_job(source, mischief):

@@ -138,6 +138,13 @@ def test_a_failed_search_fails(tmp_path):
     assert catalog(tmp_path, text) == ([], {"harvest-error"})
 
 
+@pytest.fixture(params=[0, 3000, 1 << 18])
+def bundled(request, monkeypatch):
+    """Records wait on disk one by one, in threes, or all together."""
+    monkeypatch.setattr("crosswalk.formats.catalog.latest._BUNDLE_BYTES", request.param)
+
+
+@pytest.mark.usefixtures("bundled")
 @pytest.mark.parametrize("order", [1, -1])
 def test_the_latest_datestamp_wins_and_a_deletion_removes(tmp_path, order):
     old = [record(f"oai:r:{name}", "2020-01-01", f"old {name}") for name in "abc"]
@@ -195,6 +202,7 @@ def test_a_token_that_no_page_answers_is_a_warning(tmp_path, asked, token, missi
     assert [missing in text for text in texts] == ([True] if missing else [])
 
 
+@pytest.mark.usefixtures("bundled")
 def test_the_warning_goes_when_the_page_comes_and_stays_without_records(tmp_path):
     assert catalog(tmp_path, FIRST)[1] == {"harvest-incomplete"}
     last = page(record("b", "2020", "산"), asked='resumptionToken="a&amp;2"')

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import hashlib
 import zlib
 from collections.abc import Iterator
 
+from crosswalk.core.digests import hex_digest
 from crosswalk.core.item import Context, Item
 from crosswalk.core.paths import Paths
 from crosswalk.formats.base import Origin
@@ -44,12 +44,8 @@ def origin_in(package: Item) -> Origin | None:
 
 
 def _digest(item: Item) -> str:
-    if (card := item.payloads.get("source-card")) is None:
-        return ""
-    digest = hashlib.sha256()
-    for chunk in card.chunks():
-        digest.update(chunk)
-    return digest.hexdigest()
+    card = item.payloads.get("source-card")
+    return hex_digest(card.chunks()) if card else ""
 
 
 def _files(item: Item) -> tuple[tuple[str, str], ...]:

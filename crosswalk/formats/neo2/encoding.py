@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import codecs
-import hashlib
 from collections.abc import Iterator
 
 import pybase64
 
+from crosswalk.core.digests import hex_digest
 from crosswalk.core.item import CHUNK, Payload
 from crosswalk.core.patterns import regex
 from crosswalk.formats.neo2.character_data import NotText, character_data
@@ -61,14 +61,12 @@ def _spells(laid: Laid, payload: Payload | None) -> bool:
         return False
     if not all(run.gap.isascii() for run in laid.runs):
         return False
-    digest = hashlib.sha512()
     try:
         text = encode(payload.chunks() if payload else (), laid.runs, laid.ending)
-        for chunk in Decoder(character_data(text), lambda run: None):
-            digest.update(chunk)
+        digest = hex_digest(Decoder(character_data(text), lambda run: None), "sha512")
     except (NotText, NotBase64, ValueError):
         return False
-    return digest.hexdigest() == (payload.sha512() if payload else hashlib.sha512().hexdigest())
+    return digest == (payload.sha512() if payload else hex_digest((), "sha512"))
 
 
 def _has_code(letter: str) -> bool:

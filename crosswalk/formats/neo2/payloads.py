@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import hashlib
 import re
 from collections.abc import Iterator
 
+from crosswalk.core.digests import hex_digest
 from crosswalk.core.findings import Problem, finding
 from crosswalk.core.item import Context, Item, Payload
 from crosswalk.core.paths import path_of
@@ -62,12 +62,6 @@ class Embedded:
             line = self._reading.source.line_at(self.span.start + error.offset)
             raise Problem(finding(code, line=line, path=path, **details)) from None
 
-    def digest(self) -> bytes:
-        digest = hashlib.sha256()
-        for chunk in self.decoded():
-            digest.update(chunk)
-        return digest.digest()
-
     def _text(self, offset: int = 0) -> Iterator[bytes]:
         return self._reading.source.chunks(self.span.start + offset, self.span.end)
 
@@ -98,7 +92,7 @@ class Reading:
         """For each element with content, the payload that holds those bytes."""
         self._names = Names()
         self._by_extent: dict[str, list[Element]] = {}
-        self._digests: dict[Element, bytes] = {}
+        self._digests: dict[Element, str] = {}
 
     def attach(self, current: Element) -> None:
         holders = self._holders()
@@ -131,9 +125,9 @@ class Reading:
                 return True
         return False
 
-    def _digest(self, holder: Element) -> bytes:
+    def _digest(self, holder: Element) -> str:
         if holder not in self._digests:
-            self._digests[holder] = self.embedded[holder].digest()
+            self._digests[holder] = hex_digest(self.embedded[holder].decoded())
         return self._digests[holder]
 
     def _holders(self) -> dict[Element, Element]:

@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from typing import IO, Any, NamedTuple
 
 from crosswalk.core import limits
+from crosswalk.core.digests import digested
 from crosswalk.core.findings import Problem, finding
 from crosswalk.core.item import CHUNK, Payload
 from crosswalk.formats.neo2.layout import Run, encode
@@ -97,12 +98,11 @@ class Restoration:
             pieces = self._pieces()
             if self._wide:
                 pieces = (text.encode(self._wide) for text in codecs.iterdecode(pieces, "utf-8"))
-            for piece in pieces:
-                digest.update(piece)
+            for piece in digested(pieces, digest):
                 if (size := size + len(piece)) > self._head["size"]:
                     break
                 yield piece
-            if digest.hexdigest() != self._head["sha256"]:
+            if size > self._head["size"] or digest.hexdigest() != self._head["sha256"]:
                 raise Problem(finding("restore-mismatch", name=self.name))
 
     def _pieces(self) -> Iterator[bytes]:

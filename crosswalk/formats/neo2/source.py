@@ -11,6 +11,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import IO
 
+from crosswalk.core.digests import digested
 from crosswalk.core.findings import Problem, finding
 from crosswalk.core.item import CHUNK
 from crosswalk.formats.neo2.scanner import scan
@@ -25,18 +26,18 @@ class Source:
     def __init__(self, path: Path, closing: ExitStack, element: str = PAYLOADS) -> None:
         self._original = closing.enter_context(path.open("rb", buffering=0))
         self._stamp = self._stat()
-        self._digest = hashlib.sha256()
         self.size = self._stamp[0]
         self.wide = wide_encoding(self._original.read(4))
         self._original.seek(0)
         self._file: IO[bytes] = self._original
+        chunks = digested(_pieces(self._original), digest := hashlib.sha256())
         if self.wide:
             self._file = closing.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-            self._narrow(self.wide)
-        read = (lambda: self._file.read(CHUNK)) if self.wide else self._hashed
-        found = scan(read, element, self.line_at)
+            self._narrow(chunks, self.wide)
+            chunks = _pieces(self._file)
+        found = scan(lambda: next(chunks, b""), element, self.line_at)
         self.skeleton, self.spans = found.skeleton, found.spans
-        self.sha256 = self._digest.hexdigest()
+        self.sha256 = digest.hexdigest()
 
     def chunks(self, start: int, end: int) -> Iterator[bytes]:
         while start < end:
@@ -62,15 +63,10 @@ class Source:
         status = os.fstat(self._original.fileno())
         return status.st_size, status.st_mtime_ns
 
-    def _hashed(self) -> bytes:
-        chunk = self._original.read(CHUNK)
-        self._digest.update(chunk)
-        return chunk
-
-    def _narrow(self, codec: str) -> None:
+    def _narrow(self, chunks: Iterator[bytes], codec: str) -> None:
         lines = 1
         try:
-            for text in codecs.iterdecode(iter(self._hashed, b""), codec):
+            for text in codecs.iterdecode(chunks, codec):
                 self._file.write(text.encode())
                 lines += text.count("\n")
         except UnicodeDecodeError as error:
@@ -79,3 +75,7 @@ class Source:
             details = {"codec": codec, "bytes": wrong}
             raise Problem(finding("encoding-unreadable", line=lines, path="", **details)) from None
         self._file.seek(0)
+
+
+def _pieces(file: IO[bytes]) -> Iterator[bytes]:
+    return iter(lambda: file.read(CHUNK), b"")

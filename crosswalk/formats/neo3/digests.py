@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from crosswalk.core.digests import digested
 from crosswalk.core.item import Context, Payload
 from crosswalk.formats.neo3.containers import Entry
 from crosswalk.io.xmlio import Element, local_name
@@ -49,10 +50,7 @@ class Stored(Payload):
         hashes = {
             c.algorithm: hashlib.new(c.algorithm, usedforsecurity=False) for c in self._claims
         }
-        for chunk in self.entry.chunks():
-            for running in hashes.values():
-                running.update(chunk)
-            yield chunk
+        yield from digested(self.entry.chunks(), *hashes.values())
         if "sha512" in hashes:
             self.digest = hashes["sha512"].hexdigest()
         claims, self._claims = self._claims, []

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
 from dataclasses import replace
 from pathlib import Path
 
+from crosswalk.core.digests import hex_digest
 from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import Context, file_chunks
 from crosswalk.core.results import Halt
@@ -132,7 +132,4 @@ def _sha256(path: Path) -> str:
         files = (Path(top, name) for top, _, names in os.walk(path) for name in names)
         paths = {readable(one.relative_to(path).as_posix()): one for one in files}
         return digest_of_all((name, _sha256(paths[name])) for name in sorted(paths))
-    digest = hashlib.sha256()
-    for chunk in file_chunks(path) if path.is_file() else ():
-        digest.update(chunk)
-    return digest.hexdigest()
+    return hex_digest(file_chunks(path) if path.is_file() else ())
