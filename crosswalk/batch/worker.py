@@ -15,15 +15,18 @@ from typing import BinaryIO
 from crosswalk.batch.child import READY
 from crosswalk.batch.work import work_on
 from crosswalk.core.findings import UsageError, catalogue
+from crosswalk.core.item import CHUNK
 from crosswalk.formats import built_in
 
 _PR_SET_PDEATHSIG = 1
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def main(verb_module: str) -> None:
     _warm_up(verb_module)
     orders, replies = _private_channel()
     _die_with_parent()
+    _keep_freed_chunks()
     gc.freeze()
     gc.set_threshold(100_000)  # more than a group of small items holds at once
     gc.enable()
@@ -54,6 +57,14 @@ def _die_with_parent() -> None:
     if sys.platform == "linux":
         with contextlib.suppress(OSError, AttributeError):
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def _keep_freed_chunks() -> None:
+    """glibc would hand each chunk of a payload back to the kernel, which clears it for the next."""
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError, AttributeError):
+            for setting in (_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD):
+                ctypes.CDLL(None).mallopt(setting, 16 * CHUNK)
 
 
 def _serve(orders: BinaryIO, replies: BinaryIO) -> None:

@@ -42,20 +42,8 @@ def stripped(chunks: Iterable[bytes]) -> Iterator[bytes]:
     """The VERS V2 rule: without any space, tab, CR or LF."""
     for chunk in chunks:
         for space in (b"\n", b"\r", b" ", b"\t"):
-            chunk = _without(space, chunk)
+            chunk = chunk.replace(space, b"")  # several times as fast as translate
         yield chunk
-
-
-def _without(space: bytes, chunk: bytes) -> bytes:
-    """Where it ends lines of one length, as in base64, deleting a column is far quicker."""
-    if (first := chunk.find(space)) < 0:
-        return chunk
-    stride = chunk.find(space, first + 1) - first
-    if stride > 0 and not chunk[first::stride].strip(space):
-        letters = bytearray(chunk)
-        del letters[first::stride]
-        chunk = bytes(letters)
-    return chunk.replace(space, b"")
 
 
 class SignedBytes:
