@@ -42,5 +42,5 @@ def test_the_traceback_names_the_code_and_holds_no_value(broken, tmp_path):
 def test_another_folder_is_tried_where_the_first_cannot_be_written(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("CROSSWALK_CACHE", str(tmp_path / "file"))
-    monkeypatch.setattr("platformdirs.user_log_path", lambda *_, **__: tmp_path / "logs")
+    monkeypatch.setattr("crosswalk.core.crashes.user_log_path", lambda *_, **__: tmp_path / "logs")
     assert Path(internal_error(KeyError()).details["trace"]).parent == tmp_path / "logs"

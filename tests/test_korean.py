@@ -50,6 +50,7 @@ def test_no_finding_shows_both_forms_of_a_particle():
     [
         ("value-defaulted", {"place": "neo-common.csv row 2"}, "(neo-common.csv 2행)"),
         ("value-defaulted", {"value": "a.csv row 2"}, "'a.csv row 2'"),
+        ("output-altered", {"place": "aside/rail signal plans.xml"}, "aside/rail signal plans.xml"),
         ("io-failed", {"cause": "Permission denied"}, "권한"),
     ],
 )

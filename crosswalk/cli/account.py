@@ -13,6 +13,7 @@ from crosswalk.io.names import readable
 _PRINTED = {"error": 20, "warning": 10, "info": 0}
 """Findings printed by a run that writes a report, which holds them all."""
 _CAUSES = 5
+_NOT_VERIFIED = {"signature-unverified", "signature-unreadable", "signature-unchecked"}
 _DONE = {
     "convert": "converted",
     "validate": "valid",
@@ -26,9 +27,6 @@ _NOTHING: tuple[tuple[Level, str], ...] = ("warning", "no-items"), ("info", "pas
 
 class Account:
     def __init__(self, command: str, console: Console) -> None:
-        from crosswalk.signatures import NOT_VERIFIED  # not before a run, since it loads lxml
-
-        self._not_verified = NOT_VERIFIED
         self.command = command
         self.console = console
         self._levels: Counter[Level] = Counter()
@@ -36,7 +34,7 @@ class Account:
         self._unprinted = self._unverified = 0
 
     def add(self, result: Result) -> None:
-        self._unverified += any(one.code in self._not_verified for one in result.findings)
+        self._unverified += any(one.code in _NOT_VERIFIED for one in result.findings)
         for one in result.findings:
             self._levels[one.level] += 1
             self._causes[one.level, one.code] += 1

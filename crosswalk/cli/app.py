@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from crosswalk.cli import mapping, runs, show, ui
+from crosswalk.cli import runs, show, ui
 from crosswalk.cli.arguments import expanded
 from crosswalk.cli.console import Console, tolerate_any_encoding
 from crosswalk.cli.options import Lang
@@ -42,20 +42,21 @@ def _group() -> typer.Typer:
     )
 
 
-def command_line(lang: Language, first: str = "") -> Any:
-    """If the `first` argument is a verb, the other commands are not built."""
+def command_line(lang: Language, *arguments: str) -> Any:
+    """Only as much of it is built, and loaded, as these arguments can ask for."""
     app = _group()
     app.callback()(_crosswalk)
     verbs = runs.convert, runs.validate, runs.restore, runs.amend, runs.audit, runs.extract
-    if asked := [one for one in verbs if one.__name__ == first]:
-        app.command()(*asked)
-    else:
-        for command in (*verbs, show.show, ui.ui):
-            app.command()(command)
+    asked = [one for one in verbs if one.__name__ in arguments[:1]]
+    for command in asked or (*verbs, show.show, ui.ui):
+        app.command()(command)
+    if not asked:
         app.add_typer(tools := _group(), name="mapping")
-        making = mapping.export, mapping.compile_, mapping.doc, mapping.draft
-        for tool in (mapping.list_, mapping.check, *making):
-            tools.command(tool.__name__.rstrip("_"))(tool)
+        if "mapping" in arguments:
+            from crosswalk.cli.mapping import COMMANDS
+
+            for tool in COMMANDS:
+                tools.command(tool.__name__.rstrip("_"))(tool)
     root = typer.main.get_command(app)
     _localise(root, "help", lang)
     return root
@@ -89,7 +90,7 @@ def run() -> None:
     tolerate_any_encoding()
     lang = _language(sys.argv[1:])
     try:
-        command = command_line(lang, *sys.argv[1:2])
+        command = command_line(lang, *sys.argv[1:])
         arguments = expanded(command, sys.argv[1:])
         sys.exit(command.main(arguments, prog_name="crosswalk", standalone_mode=False) or 0)
     except KeyboardInterrupt:

@@ -9,12 +9,22 @@ from typing import Annotated
 
 import typer
 
+from crosswalk.batch.preflight import check_names
 from crosswalk.cli import options as o
 from crosswalk.cli.console import Console
 from crosswalk.cli.delivery import deliver
 from crosswalk.core.resources import DATA
 from crosswalk.core.texts import text
+from crosswalk.formats import draft_table
 from crosswalk.io.names import extended, readable
+from crosswalk.mapping.check import check as check_tables
+from crosswalk.mapping.choice import uses_named
+from crosswalk.mapping.doc import document, is_workbook, workbook
+from crosswalk.mapping.export import export as export_tables
+from crosswalk.mapping.inventory import uses
+from crosswalk.mapping.listing import routes
+from crosswalk.mapping.standalone import stylesheet
+from crosswalk.verbs.launch import options_from
 
 _LEVELS = ("info", "warning", "error")
 _PATHS_SHOWN = 40
@@ -27,9 +37,6 @@ def list_(
     allow: o.Allow = None,
     lang: o.Lang = "en",
 ) -> None:
-    from crosswalk.mapping.inventory import uses
-    from crosswalk.mapping.listing import routes
-
     library = o.checked(mappings=mappings, schemas=schemas, allow=allow or ()).library
     console = Console(lang)
     for route in routes(library):
@@ -59,12 +66,6 @@ def check(
     allow: o.Allow = None,
     lang: o.Lang = "en",
 ) -> None:
-    from crosswalk.batch.preflight import check_names
-    from crosswalk.mapping.check import check as check_tables
-    from crosswalk.mapping.choice import uses_named
-    from crosswalk.mapping.inventory import uses
-    from crosswalk.verbs.launch import options_from
-
     options = options_from({"mappings": mappings, "schemas": schemas, "allow": allow or ()})
     check_names(options)
     library = options.library
@@ -85,8 +86,6 @@ def export(
     xlsx: Annotated[bool, typer.Option("--xlsx")] = False,
     lang: o.Lang = "en",
 ) -> None:
-    from crosswalk.mapping.export import export as export_tables
-
     written = Counter(new for _, new in export_tables(output, workbooks=xlsx))
     console, folder = Console(lang), readable(str(output))
     console.say("export.written", count=written[True], folder=folder)
@@ -104,9 +103,6 @@ def compile_(
     allow: o.Allow = None,
     lang: o.Lang = "en",
 ) -> None:
-    from crosswalk.mapping.choice import uses_named
-    from crosswalk.mapping.standalone import stylesheet
-
     options = o.checked(settings=settings, mappings=mappings, schemas=schemas, allow=allow or ())
     chosen = uses_named(options.library, name)
     made = stylesheet(options.library, chosen, options.settings)
@@ -123,9 +119,6 @@ def doc(
     allow: o.Allow = None,
     lang: o.Lang = "en",
 ) -> None:
-    from crosswalk.mapping.choice import uses_named
-    from crosswalk.mapping.doc import document, is_workbook, workbook
-
     options = o.checked(mappings=mappings, schemas=schemas, allow=allow or (), lang=lang)
     named = [use for name in names or () for use in uses_named(options.library, name)]
     if file and file.suffix.lower() == ".xlsx":
@@ -145,8 +138,6 @@ def draft(
     record: Annotated[str | None, typer.Option("--record", metavar="ELEMENT")] = None,
     lang: o.Lang = "en",
 ) -> None:
-    from crosswalk.formats import draft_table
-
     made, console = draft_table(source_name, samples, output, record), Console(lang)
     records, lines = made.profile.records, list(made.lines())
     console.say("draft.records", count=records.total(), names=", ".join(records), paths=len(lines))
@@ -162,3 +153,6 @@ def draft(
         console.say("draft.closed")
     table, folder = readable(str(made.table)), readable(str(output))
     console.say("next", step=text(lang, "next.draft", table=table, folder=folder))
+
+
+COMMANDS = list_, check, export, compile_, doc, draft

@@ -1,5 +1,6 @@
 """The command `ui`."""
 
+import signal
 from typing import Annotated
 
 import typer
@@ -21,4 +22,5 @@ def ui(
         console.say("ui.address", address=address)
         console.say("ui.keep-open")
 
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # it ends as after Ctrl-C
     serve(port, not no_browser, lang, tell)

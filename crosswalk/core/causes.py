@@ -6,7 +6,6 @@ import errno
 import sqlite3
 from dataclasses import replace
 
-from crosswalk.core.crashes import internal_error
 from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.io.names import readable
 
@@ -28,4 +27,6 @@ def cause_of(error: Exception) -> Finding:
         return finding("disk-full" if full else "io-failed", cause=error)
     if isinstance(error, MemoryError):
         return finding("out-of-memory")
+    from crosswalk.core.crashes import internal_error
+
     return internal_error(error)

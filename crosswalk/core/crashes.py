@@ -9,10 +9,16 @@ from __future__ import annotations
 import contextlib
 import functools
 import hashlib
+import linecache
 import os
+import platform
 import sys
+import traceback
 from collections.abc import Iterator
+from importlib import metadata
 from pathlib import Path
+
+from platformdirs import user_log_path
 
 from crosswalk.core.findings import Finding, finding
 from crosswalk.core.version import VERSION
@@ -26,9 +32,6 @@ def internal_error(error: BaseException) -> Finding:
 
 
 def _lines(error: BaseException, seen: set[int]) -> Iterator[str]:
-    import linecache
-    import traceback
-
     seen.add(id(error))
     members = error.exceptions if isinstance(error, BaseExceptionGroup) else ()
     for earlier in (error.__cause__ or error.__context__, *members):
@@ -58,8 +61,6 @@ def _save(trace: str) -> Path | None:
 
 
 def _folders() -> Iterator[Path]:
-    from platformdirs import user_log_path
-
     if chosen := os.environ.get("CROSSWALK_CACHE"):
         yield Path(chosen)
     yield user_log_path("crosswalk", appauthor=False)
@@ -67,9 +68,6 @@ def _folders() -> Iterator[Path]:
 
 @functools.cache
 def _versions() -> str:
-    import platform
-    from importlib import metadata
-
     lines = [f"Crosswalk {VERSION}", f"Python {sys.version}", platform.platform()]
     for name in ("lxml", "saxonche", "xmlschema", "cryptography", "pyopenssl", "typer"):
         with contextlib.suppress(metadata.PackageNotFoundError):

@@ -10,14 +10,17 @@ from pathlib import Path
 from typing import Literal, cast
 
 from crosswalk.core.korean import filled, in_korean
+from crosswalk.core.patterns import regex
 
 Level = Literal["error", "warning", "info"]
 Language = Literal["en", "ko"]
 LEVELS: tuple[Level, ...] = ("error", "warning", "info")
 
 _LONGEST_DETAIL = 600
-_IN_ENGLISH = {"cause", "what", "place"}
+_IN_ENGLISH = {"cause", "what"}
 """Details that hold our own words or a library's."""
+_TABLE_ROW = regex(r".+ row \d+")
+"""So does a `place` of this form. Any other is a user's path."""
 
 
 def messages(kind: str) -> Iterator[dict[str, str]]:
@@ -68,8 +71,9 @@ class Finding:
 def _worded(code: str, lang: Language, *given: tuple[str, str]) -> str:
     """Each report asks again, and most items of a holding have the same findings."""
     details = _Details(given)
-    for name in _IN_ENGLISH & details.keys() if lang == "ko" else ():
-        details[name] = in_korean(details[name])
+    for name, words in given if lang == "ko" else ():
+        if name in _IN_ENGLISH or (name == "place" and _TABLE_ROW.fullmatch(words)):
+            details[name] = in_korean(words)
     return filled(catalogue()[code][lang], details)
 
 

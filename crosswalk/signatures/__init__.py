@@ -15,9 +15,6 @@ from crosswalk.core.settings import Options
 if TYPE_CHECKING:
     from crosswalk.signatures.keys import Signer
 
-NOT_VERIFIED = frozenset({"signature-unverified", "signature-unreadable", "signature-unchecked"})
-"""The codes that a summary counts as signatures that could not be verified."""
-
 
 def preflight(options: Options) -> None:
     """Raise UsageError if a key, its certificate or the trusted certificates cannot be used."""

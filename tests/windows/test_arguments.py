@@ -50,7 +50,7 @@ def test_a_pattern_is_converted(here):
     ],
 )
 def test_only_inputs_are_expanded(here, typed, meant):
-    assert expanded(command_line("en"), typed.split()) == meant.split()
+    assert expanded(command_line("en", *typed.split()), typed.split()) == meant.split()
 
 
 @only_on_windows

@@ -2,6 +2,7 @@
 
 import http.client
 import re
+import sys
 from contextlib import closing
 from urllib.parse import quote, urlencode
 
@@ -84,3 +85,12 @@ def test_a_run_and_its_files_without_a_browser(served, tmp_path):
 def test_a_port_in_use_is_a_wrong_call(served):
     status, text = finish(start("ui", "--port", str(served.port), "--no-browser"))
     assert status == 2 and "port-unusable" in text
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM to catch")
+def test_it_ends_cleanly_when_it_is_told_to(launch):
+    bench = launch()
+    assert ask(bench).status == 200
+    bench.process.terminate()
+    status, text = finish(bench.process)
+    assert status == 0 and "Warning" not in text

@@ -7,17 +7,14 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from typing import TYPE_CHECKING
 
 from crosswalk.core.findings import Finding, finding
+from crosswalk.core.index import Index
 from crosswalk.core.item import Context, Item
 from crosswalk.core.paths import Paths
 from crosswalk.core.results import Result
 from crosswalk.core.settings import Options
 from crosswalk.io.xmlio import local_name
-
-if TYPE_CHECKING:
-    from sqlite3 import Connection
 
 _LINKS = {
     "hasSession": "session",
@@ -64,9 +61,7 @@ def fragment_of(item: Item, context: Context) -> str:
 
 def review(results: Iterable[Result], options: Options) -> Iterator[Result]:
     """A result for each record with a repeated identifier or a dangling link."""
-    import sqlite3
-
-    with closing(sqlite3.connect("")) as index:  # on disk, so that memory stays flat
+    with closing(Index()) as index:
         index.execute("CREATE TABLE ids (kind, scope, value, tail, number, source)")
         index.execute("CREATE INDEX tails ON ids (kind, scope, tail)")
         for number, result in enumerate(results):
@@ -85,7 +80,7 @@ def review(results: Iterable[Result], options: Options) -> Iterator[Result]:
 
 
 def _repeat(
-    index: Connection, number: int, kind: str, scope: str, value: str, line: int, path: str
+    index: Index, number: int, kind: str, scope: str, value: str, line: int, path: str
 ) -> Finding | None:
     """Sections that repeat within a record are found by its rules."""
     first = index.execute(
@@ -99,7 +94,7 @@ def _repeat(
 
 
 def _link_fault(
-    index: Connection, kind: str, scope: str, value: str, line: int, path: str
+    index: Index, kind: str, scope: str, value: str, line: int, path: str
 ) -> Finding | None:
     """A link is the identifier, or a URI that ends in it."""
     key = kind, scope, _last_part(value)

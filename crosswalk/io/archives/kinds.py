@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import gzip
 import re
 from pathlib import Path
 from typing import Literal
 
 from crosswalk.core.findings import Problem, finding
 from crosswalk.core.patterns import regex
-from crosswalk.io.archives import zips
+from crosswalk.io.archives import tars, zips
 
 Kind = Literal["zip", "tar", "gzip"]
 
@@ -51,7 +52,7 @@ def kind_of(path: Path, head: bytes) -> Kind | None:
         raise Problem(finding("archive-split"))
     if head.startswith(b"\x1f\x8b\x08"):
         return "tar" if _holds_tar(path) else "gzip"
-    if b"\0" in head[:512] and _begins_tar(head):
+    if b"\0" in head[:512] and tars.begins(head):
         return "tar"
     if suffix == ".zip" or (suffix == ".exe" and head.startswith(b"MZ")):
         try:  # the last volume of a split ZIP, or one that unpacks itself
@@ -87,16 +88,8 @@ def _zip(path: Path, head: bytes) -> Kind | None:
 
 
 def _holds_tar(path: Path) -> bool:
-    import gzip
-
     try:
         with gzip.open(path) as stream:
-            return _begins_tar(stream.read(512))
+            return tars.begins(stream.read(512))
     except (*zips.ERRORS, gzip.BadGzipFile):
         return False  # unpacking says what is wrong
-
-
-def _begins_tar(head: bytes) -> bool:
-    from crosswalk.io.archives import tars
-
-    return tars.begins(head)

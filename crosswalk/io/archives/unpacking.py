@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import errno
+import gzip
 import os
 import re
+import tarfile
 import unicodedata
 import zlib
 from collections.abc import Iterable, Iterator
@@ -17,7 +19,7 @@ from crosswalk.core import limits
 from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import CHUNK, file_chunks
 from crosswalk.core.patterns import regex
-from crosswalk.io.archives import zips
+from crosswalk.io.archives import tars, zips
 from crosswalk.io.archives.kinds import Kind
 from crosswalk.io.archives.members import Member
 from crosswalk.io.names import on_disk, readable, safe_name
@@ -46,9 +48,6 @@ def unpack(path: Path, kind: Kind, folder: Path, room: Room | None = None) -> It
 
     After a Problem, nothing in the folder can be relied on.
     """
-    import gzip
-    import tarfile
-
     room = room or Room(path)
     try:
         with path.open("rb") as file:
@@ -63,10 +62,6 @@ def unpack(path: Path, kind: Kind, folder: Path, room: Room | None = None) -> It
 
 
 def _members(path: Path, kind: Kind, file: BinaryIO, room: Room) -> Iterator[Member]:
-    import gzip
-
-    from crosswalk.io.archives import tars
-
     if kind == "zip":
         yield from zips.members(file)
         return

@@ -41,9 +41,8 @@ class Audit(Verb[Auditing]):
     )
     context = Auditing
     writes = False
-    shelf_life = timedelta(
-        days=3
-    )  # enough to resume after a weekend; decay changes no file's times
+    shelf_life = timedelta(days=3)
+    """Enough to resume after a weekend. Decay changes no file's times."""
 
     def prepare(self, search: Search, options: Options) -> None:
         if options.sources:
