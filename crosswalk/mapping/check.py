@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import contextlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from crosswalk.access import release
 from crosswalk.core.findings import Finding, UsageError, finding
+from crosswalk.core.patterns import regex
 from crosswalk.core.resources import Library
 from crosswalk.engine.codes import code_table
 from crosswalk.engine.model import LABEL, Model
 from crosswalk.engine.own import rows_of
 from crosswalk.engine.plan import Node, arrange
 from crosswalk.engine.schema import load_schema
+from crosswalk.engine.table import Row
+from crosswalk.io.names import composed
 from crosswalk.mapping.inventory import Use, ignored, is_edited, uses
 from crosswalk.mapping.mending import draft_of
 from crosswalk.mapping.places import Place, path_to
@@ -22,6 +25,8 @@ from crosswalk.mapping.survey import Survey, misplaced
 from crosswalk.mapping.unread import unread
 
 _NAMED_IN_BRIEF = 6
+_SPELT_APART = regex("(?:[\u1100-\u1112][\u1161-\u1175][\u11a8-\u11c2]?)+")
+"""Hangul letter by letter (NFD), as macOS has it. It looks like whole syllables."""
 
 
 def check(library: Library, named: Sequence[Use] = ()) -> list[Finding]:
@@ -35,7 +40,7 @@ def check(library: Library, named: Sequence[Use] = ()) -> list[Finding]:
     edited = {file for file in files if is_edited(library, file)}
     surveys, brief = [], defaultdict[Path, list[str]](list)
     for use, draft in drafts.items():
-        found += draft.faults
+        found += [*draft.faults, *_decomposed(draft.rows)]
         if draft.stylesheet is None:
             continue
         roots = arrange(draft.rows, load_schema(library, use.target.schema).model)
@@ -58,6 +63,14 @@ def check(library: Library, named: Sequence[Use] = ()) -> list[Finding]:
 def _gist(one: Finding) -> tuple[str, ...]:
     """A shared row is found wrong by each table that uses it, with suggestions of its own."""
     return one.file, one.code, *(text for name, text in one.details.items() if name != "nearest")
+
+
+def _decomposed(rows: Iterable[Row]) -> Iterator[Finding]:
+    """The text is left as it is, since the records may be written that way too."""
+    for row in rows:
+        cells = row.source, row.default, *(call.arguments for call in row.via)
+        if word := _SPELT_APART.search(" ".join(cells)):
+            yield finding("text-decomposed", file=row.file, row=row.number, name=composed(word[0]))
 
 
 def _wrong_other_tables(library: Library) -> Iterator[Finding]:

@@ -1,5 +1,6 @@
 import shutil
 import subprocess
+import unicodedata
 from pathlib import Path
 
 import openpyxl
@@ -113,6 +114,20 @@ def test_check_follows_paths_through_the_schema(check_rows, source, suggestion):
     found = errors(check_rows(f"dcvalue;{source}", "dcvalue/@element;'title'"))
     assert len(found) == bool(suggestion)
     assert all(f"Did you mean: {suggestion}" in line for line in found)
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "dcvalue;StakeHolder[StakeHolderType = '기안자']/PersonalInfo/PersonName",
+        "dcvalue;StakeHolder/StakeHolderType;xpath(.[. = '기안자'])",
+    ],
+)
+@pytest.mark.parametrize("form", ["NFC", "NFD"])
+def test_check_warns_of_hangul_that_only_looks_like_the_records(check_rows, row, form):
+    ran = check_rows(unicodedata.normalize(form, row), "dcvalue/@element;'title'")
+    assert ran.status == 0
+    assert ("warning text-decomposed: Row 3: '기안자'" in ran.out) == (form == "NFD")
 
 
 def test_check_reports_a_required_target_without_a_row_and_what_is_then_unread(cli, tables):
