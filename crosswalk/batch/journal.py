@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crosswalk.core.findings import UsageError, finding
-from crosswalk.core.results import Result
+from crosswalk.core.results import Result, record_key
 from crosswalk.io.names import fold
 from crosswalk.report import jsonl
 
@@ -43,11 +43,12 @@ CREATE INDEX outputs_of_item ON outputs (item);
 PRAGMA user_version = {VERSION};
 COMMIT;
 """
-# Journals without this table have the same version: they only know of no editions.
-_EDITIONS = """
+# Journals without these tables have the same version: they only know of no editions or records.
+_LATER_TABLES = """
 CREATE TABLE IF NOT EXISTS editions (
     identity TEXT, item INTEGER, edition TEXT, PRIMARY KEY (identity, item)
 ) WITHOUT ROWID;
+CREATE TABLE IF NOT EXISTS records (item INTEGER PRIMARY KEY, record TEXT);
 """
 _ITEM = "SELECT id, path, wanted, name, run FROM items WHERE target = ? AND "
 _RESULT = "stamp, options, source, format, text, fragment"
@@ -104,7 +105,7 @@ class Journal:
             self._database.executescript(_SCHEMA)
         elif version != VERSION:
             raise UsageError(finding("version-unknown", file=path, what=path.name, version=version))
-        self._database.executescript(_EDITIONS)
+        self._database.executescript(_LATER_TABLES)
         self.run = self._insert("runs VALUES (NULL, ?)", datetime.now().isoformat())
         (first,) = self._sql("SELECT started FROM runs ORDER BY id LIMIT 1").fetchone()
         self.started = datetime.fromisoformat(first)
@@ -146,6 +147,16 @@ class Journal:
             " WHERE identity = ? AND +target = ? AND run < ?",
             (identity, self._target, self.run),
         ).fetchall()
+
+    def record_of(self, item: int) -> str:
+        """Which record the item's outputs hold, as far as that was noted."""
+        if row := self._sql("SELECT record FROM records WHERE item = ?", (item,)).fetchone():
+            return str(row[0])
+        earlier = self.earlier(item)
+        return record_key(earlier.result.identifier, earlier.result.title) if earlier else ""
+
+    def note_record(self, item: int, record: str) -> None:
+        self._sql("INSERT OR REPLACE INTO records VALUES (?, ?)", (item, record))
 
     def shared_owner(self, *, all_targets: bool) -> int:
         """The owner of what belongs to no one item: a target's catalog, or the folder's reports."""
@@ -218,14 +229,15 @@ class Journal:
         query = "SELECT id FROM items WHERE target = ? AND path = ? AND run < ?"
         return [row[0] for row in self._sql(query, (self._target, os.fsencode(path), self.run))]
 
-    def unmet_results(self) -> Iterator[tuple[bytes, Earlier]]:
-        """Paths and results of what earlier runs converted, and this one has not come by."""
+    def unmet_converted(self) -> Iterator[tuple[int, str, bool]]:
+        """What only earlier runs came by: each item, its path, and whether it has editions."""
         rows = self._sql(
-            f"SELECT path, {_RESULT} FROM items JOIN results ON item = id"
+            "SELECT id, path, id IN (SELECT item FROM editions)"
+            " FROM items JOIN results ON item = id"
             " WHERE target = ? AND run < ? AND status = 'converted' ORDER BY target, path, part",
             (self._target, self.run),
         )
-        return ((row[0], _earlier(*row[1:])) for row in rows)
+        return ((item, os.fsdecode(path), bool(editions)) for item, path, editions in rows)
 
     def _paged(self, query: str) -> Iterator[int]:
         """The caller may change the journal between rows."""

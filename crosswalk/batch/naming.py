@@ -11,10 +11,10 @@ from crosswalk.core.item import Found
 _REMEMBERED = 10_000
 
 
-def exists(real: bytes) -> bool:
-    """Whether a source is still there, or the archive that it was in."""
+def holder_of(real: str | bytes) -> Path | None:
+    """A source that is still there, or the archive that it was in."""
     path = Path(os.fsdecode(real))
-    return os.path.lexists(path) or any(map(os.path.isfile, path.parents))
+    return path if os.path.lexists(path) else next(filter(os.path.isfile, path.parents), None)
 
 
 class Register:
@@ -56,7 +56,7 @@ class Register:
 
     def _gives_way(self, holder: Known, stamp: str) -> bool:
         """An item whose source is gone keeps its name, unless it has only moved or left nothing."""
-        if holder.run == self._journal.run or exists(holder.path):
+        if holder.run == self._journal.run or holder_of(holder.path):
             return False
         earlier = self._journal.earlier(holder.id)
         return bool(earlier and earlier.stamp == stamp) or not self._journal.outputs(holder.id)

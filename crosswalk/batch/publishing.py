@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, timedelta
-from pathlib import Path
 
 from crosswalk.batch.folder import Folder
 from crosswalk.batch.journal import Earlier
-from crosswalk.batch.naming import Register, exists
+from crosswalk.batch.naming import Register, holder_of
 from crosswalk.batch.stamps import options_stamp
 from crosswalk.core.causes import cause_of
 from crosswalk.core.findings import Finding, Problem, finding
@@ -28,7 +28,7 @@ class Publisher:
         self, folder: Folder, options: Options, archival: bool, shelf_life: timedelta
     ) -> None:
         self.folder, self._journal = folder, folder.journal
-        self._options, self._archival, self._shelf_life = options, archival, shelf_life
+        self._options, self.archival, self._shelf_life = options, archival, shelf_life
         self._options_stamp, self._now = options_stamp(options), datetime.now()
         self._register = Register(folder.journal)
         self._items: dict[str, int] = {}
@@ -42,11 +42,11 @@ class Publisher:
         """The item under the name that its outputs will have, or its result if it is done."""
         item, name = self._register.enter(found)
         if found.identity and (later := self._later_edition(item, found)):
-            notes = [finding("edition-outdated", name=later), *self._withdraw(item)]
+            notes = [finding("edition-outdated", name=later), *self.withdraw(item)]
             return Result(found.source, "skipped", found.format, findings=notes)
         earlier = self._journal.earlier(item)
         unchanged = earlier and earlier.stamp == found.stamp
-        if earlier and unchanged and self._holds(earlier) and self.folder.intact(item):
+        if earlier and unchanged and self.holds(earlier) and self.folder.intact(item):
             return _repeated(earlier.result, found.source)
         self._items[name] = item
         return found if name == found.name else found.but(name=name)
@@ -54,17 +54,17 @@ class Publisher:
     def _later_edition(self, item: int, found: Found) -> str:
         """The source of one that an earlier run had. The outputs of older ones go."""
         for rival, path, edition in self._journal.rivals(item, found.identity, found.edition):
-            if edition > found.edition and os.fsdecode(path) != found.real and exists(path):
+            if edition > found.edition and os.fsdecode(path) != found.real and holder_of(path):
                 return readable(os.fsdecode(path))
             if edition < found.edition:
-                self._withdraw(rival)
+                self.withdraw(rival)
         return ""
 
-    def _withdraw(self, item: int) -> list[Finding]:
+    def withdraw(self, item: int) -> list[Finding]:
         self._journal.forget_result(item)
-        return self._retired(item, keep=self._archival)
+        return self._retired(item, keep=self.archival)
 
-    def _holds(self, earlier: Earlier) -> bool:
+    def holds(self, earlier: Earlier) -> bool:
         """Allowing more changes no finished item. Allowing less, those that had such a finding."""
         if earlier.options != self._options_stamp or self._now - earlier.time >= self._shelf_life:
             return False
@@ -77,7 +77,7 @@ class Publisher:
         """What earlier runs made of the part of a file that cannot be read now is outdated."""
         notes = []
         for item in self._journal.unmet(found.real):
-            notes += self._withdraw(item)
+            notes += self.withdraw(item)
             del notes[_MOST_NOTES:]
         return notes
 
@@ -97,8 +97,7 @@ class Publisher:
         if fault:
             self._fail(result, fault)
         try:
-            keep = self._archival and result.status != "converted"
-            result.findings += self.folder.retire(item, keep=keep)
+            result.findings += self._make_room(item, result)
             self._number(result)
             self.folder.reserve(item, result.drafts)
         except (OSError, Problem) as error:
@@ -108,8 +107,17 @@ class Publisher:
             return None
         line, options = jsonl.line_of(result, self._options.lang), self._options
         earlier = Earlier(found.stamp, self._options_stamp, options.allow, self._now, result)
-        self._journal.finish(item, earlier, options.include_restricted and not self._archival, line)
+        self._journal.finish(item, earlier, options.include_restricted and not self.archival, line)
         return line
+
+    def _make_room(self, item: int, result: Result) -> list[Finding]:
+        """What may be a record's only copy gives way only to a newer copy of the same record."""
+        if not self.archival or result.status != "converted":
+            return self.folder.retire(item, keep=self.archival)
+        displaced = self._journal.record_of(item) not in ("", result.record)
+        notes = self.folder.retire(item, keep=displaced)
+        self._journal.note_record(item, result.record)
+        return [replace(one, code="output-displaced") for one in notes] if displaced else notes
 
     def _number(self, result: Result) -> None:
         """A restored name, or one that another target has used, is known only now.
@@ -164,13 +172,6 @@ class Publisher:
                 source, form = earlier.result.source, earlier.result.format
                 yield Result(source, "withheld", form, findings=[finding("output-withdrawn")])
             self._journal.forget_result(item)
-
-    def from_other_inputs(self, inputs: set[Path]) -> Iterator[Result]:
-        """What earlier runs converted with these options, from other sources that still exist."""
-        for real, earlier in self._journal.unmet_results():
-            path = Path(os.fsdecode(real))
-            if inputs.isdisjoint((path, *path.parents)) and self._holds(earlier) and exists(real):
-                yield earlier.result
 
 
 def _repeated(result: Result, source: str) -> Result:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from crosswalk.batch.discovery import Search
 from crosswalk.batch.drafts import Drafts
 from crosswalk.batch.folder import held
+from crosswalk.batch.leftovers import Leftovers
 from crosswalk.batch.preflight import check_options
 from crosswalk.batch.publishing import Publisher
 from crosswalk.batch.results import Rereadable, Results
@@ -73,7 +74,7 @@ class Run:
         """A verb may put a page in place of the usual one."""
         self.inputs = list(search.reals)
         self.remarks: list[str] = []
-        """A verb's own closing words, in the run's language."""
+        """Closing words, to which a verb may add, in the run's language."""
         self._plan, self._search, self._runner = plan, search, runner
         self._progress = watcher.progress or (lambda result: None)
         self._asked_to_stop, self._publisher = watcher.stop or (lambda: False), publisher
@@ -99,6 +100,10 @@ class Run:
             self._work()
             for result in self._publisher.withdrawn() if public else ():
                 self._record(next(self._numbers), result)
+            leftovers = Leftovers(self._publisher, self.inputs)
+            for result in leftovers.sweep():
+                self._record(next(self._numbers), result)
+            self.remarks += leftovers.remarks(self.options.lang)
             self._plan.verb.conclude(self)
             self._write_reports(for_people=True)
         except UsageError:
@@ -229,7 +234,7 @@ class Run:
 
     def _converted(self) -> Iterator[Result]:
         if self._publisher:
-            yield from self._publisher.from_other_inputs(set(self.inputs))
+            yield from Leftovers(self._publisher, self.inputs).contributors()
         yield from (replace(result, status="converted") for _, result in self.results.converted())
 
     def _fail_contributors(self, cause: Finding) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -53,6 +54,8 @@ class Result:
     """For `progress`: the bytes of its source, with which one can tell how far a run is."""
     drafts: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
     """On the way from a worker: for each output's name, the name of its draft."""
+    record: str = field(default="", repr=False, compare=False)
+    """On the way from a worker: the `record_key` of the record that it holds."""
 
     @classmethod
     def about(cls, source: str, findings: list[Finding]) -> Result:
@@ -70,6 +73,12 @@ class Result:
         """The status, where an item that an earlier run converted counts as converted."""
         done = self.status == "skipped" and any(one.code == "already-done" for one in self.findings)
         return "converted" if done else self.status
+
+
+def record_key(identifier: str, title: str = "") -> str:
+    """It tells one record from another without showing either. It is empty if neither is known."""
+    name = next((one for one in (identifier, title) if one not in ("", "미상")), "")
+    return name and hashlib.sha256(name.encode(errors="replace")).hexdigest()[:16]
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from crosswalk.access import discretion, policy
 from crosswalk.batch.discovery import Search
 from crosswalk.batch.verb import Verb
 from crosswalk.core.item import Context, Found
-from crosswalk.core.results import Values
+from crosswalk.core.results import Values, record_key
 from crosswalk.core.settings import Options
 from crosswalk.engine import ledger, saxon
 from crosswalk.engine.carried_schemas import DIFFERS
@@ -123,6 +123,8 @@ def write(context: Conversion) -> None:
     context.result.outputs, context.result.fragment = writer.shared, writer.fragment
     if not context.target.archival:
         context.result.identifier, context.result.title = context.final.label(context.item)
+    elif not context.result.record:  # only the table knew which column names it
+        context.result.record = record_key(*context.final.label(context.item))
 
 
 class Convert(Verb[Conversion]):

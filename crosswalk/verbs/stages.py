@@ -5,6 +5,7 @@ from __future__ import annotations
 from crosswalk.access import policy
 from crosswalk.core.findings import Problem
 from crosswalk.core.item import Context
+from crosswalk.core.results import record_key
 from crosswalk.formats.base import Format
 from crosswalk.inspection import inspect_files
 from crosswalk.io import xmlio
@@ -20,8 +21,9 @@ def form_of(context: Context) -> Format:
 def read(context: Context) -> None:
     """The result is told the record's identifier and title, where a catalog could have them."""
     read_only(context)
-    words = "\n".join(" ".join(one.split()) for one in form_of(context).label(context.item))
-    shown = policy.shown(context.item, words, context.options)
+    identifier, title = (" ".join(one.split()) for one in form_of(context).label(context.item))
+    context.result.record = record_key(identifier, title)
+    shown = policy.shown(context.item, f"{identifier}\n{title}", context.options)
     context.result.identifier, _, context.result.title = shown.partition("\n")
 
 
