@@ -15,9 +15,8 @@ _WIDE_STARTS = (
     (regex(rb"\xfe\xff|\0[<\s]"), "utf-16-be"),
 )
 _KOREAN_LABEL = regex(r"euc.?kr|ks.?c|ks.?x|949|uhc|korean", re.IGNORECASE)
-# These two are slow to compile, and seldom needed.
-_HANGUL = "[가-힣]{2}"
-_EAST_ASIAN = "[\u1100-\u11ff\u3000-\ud7a3]"
+_HANGUL = regex("[가-힣]{2}")
+_EAST_ASIAN = regex("[\u1100-\u11ff\u3000-\ud7a3]")
 
 
 def wide_encoding(head: bytes) -> str | None:
@@ -42,7 +41,7 @@ def choose_codec(data: bytes, label: str | None) -> str:
     labelled = codec_of(label)
     as_utf8 = _attempt(data, "utf-8")
     # A few CP949 syllables also pass as two-byte UTF-8, but never as Korean or Chinese text.
-    if as_utf8 is not None and (labelled != "cp949" or re.search(_EAST_ASIAN, as_utf8)):
+    if as_utf8 is not None and (labelled != "cp949" or _EAST_ASIAN.search(as_utf8)):
         return "utf-8"
     if labelled == "cp949":
         return "utf-8" if as_utf8 is not None and _attempt(data, "cp949") is None else "cp949"
@@ -73,7 +72,7 @@ def _reads_as_korean(data: bytes, labelled: str | None) -> bool:
     Hanja count too against a Western label, whose accented letters seldom come in pairs.
     """
     text = _attempt(data, "cp949")
-    if text is None or not re.search(_HANGUL, text):
+    if text is None or not _HANGUL.search(text):
         return False
     if labelled in (None, "utf-8", "ascii"):
         return True
