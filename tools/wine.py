@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import os
 import re
+import select
 import shutil
 import subprocess
 import sys
@@ -38,6 +39,9 @@ _ENVIRONMENT = {
     "WINEDEBUG": "-all",
     "WINEDLLOVERRIDES": "mscoree,mshtml,winedbg.exe=",  # each would wait for a click
     "LC_ALL": "C.UTF-8",
+    # Without bytecode, each of the tests' many processes spends seconds on compiling.
+    "PYTHONDONTWRITEBYTECODE": "",
+    "PYTHONPYCACHEPREFIX": r"C:\bytecode",
 }
 
 _LAUNCHER = """
@@ -67,9 +71,15 @@ def wine(*command: object, cwd: Path = ROOT, **variables: str) -> int:
     subprocess.run(["wineboot"], env=env, stdin=nothing, stdout=nothing, stderr=nothing, check=True)
     streams = {"stdin": nothing, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with subprocess.Popen(["wine", *map(str, command)], env=env, cwd=cwd, **streams) as process:
-        while data := process.stdout.read1():
-            sys.stdout.buffer.write(data)
-            sys.stdout.buffer.flush()
+        while True:
+            ended = process.poll() is not None  # a process that it left behind may keep the pipe
+            if select.select([process.stdout], [], [], 1)[0]:
+                if not (data := os.read(process.stdout.fileno(), 1 << 16)):
+                    break
+                sys.stdout.buffer.write(data)
+                sys.stdout.buffer.flush()
+            elif ended:
+                break
     return process.returncode
 
 

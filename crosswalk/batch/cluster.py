@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import logging
 import os
+import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, TypeVar
 
 from crosswalk.batch.remote import Load, dismiss, work_on
 from crosswalk.batch.verb import Plan
@@ -16,7 +19,10 @@ from crosswalk.core.findings import Problem, UsageError, finding
 from crosswalk.core.item import Found
 from crosswalk.core.results import Result
 
+T = TypeVar("T")
+
 _CONNECT_SECONDS = 10
+_ANSWER_SECONDS = 60
 _BUNDLE = 16
 _BUNDLE_BYTES = 32 * 2**20
 _TASKS_PER_THREAD = 3
@@ -63,13 +69,16 @@ class Cluster:
             stack.enter_context(contextlib.suppress(Exception))
             stack.callback(self._client.close, timeout=_CONNECT_SECONDS)
             if self._client.status == "running":
-                self._client.cancel(list(self._flying))
-                self._client.run(dismiss, self._run, on_error="ignore")
+                _within(_CONNECT_SECONDS, self._dismiss)
+
+    def _dismiss(self) -> None:
+        self._client.cancel(list(self._flying))
+        self._client.run(dismiss, self._run, on_error="ignore")
 
     def _measure(self) -> None:
         """Workers may join and leave during a run."""
         try:
-            threads = sum(self._client.nthreads().values())
+            threads = sum(_within(_ANSWER_SECONDS, self._client.nthreads).values())
         except Exception as error:
             raise self._lost(error) from None
         if threads:
@@ -90,10 +99,13 @@ class Cluster:
                 future = self._client.submit(work_on, self._run, Load(self._plan, bundle), key=key)
             except Exception as error:
                 raise self._lost(error) from None
-            self._flying[future] = bundle
-            future.add_done_callback(self._landed.put)
+            self._watch(future, bundle)
             if min(bundle) % 1024 < len(bundle):
                 self._measure()
+
+    def _watch(self, future: Any, bundle: dict[int, Found]) -> None:
+        self._flying[future] = bundle
+        future.add_done_callback(self._landed.put)
 
     def _bundle(self) -> dict[int, Found]:
         places = self._most_tasks - len(self._flying)
@@ -110,7 +122,11 @@ class Cluster:
 
         bundle = self._flying.pop(future)
         try:
-            return list(future.result())
+            return list(_within(_ANSWER_SECONDS, future.result))
+        except NoAnswer:  # its worker may have died with the result, and then it is done again
+            self._measure()
+            self._watch(future, bundle)
+            return []
         except KilledWorker:
             crash = finding("worker-crashed", cause="Dask")
             return [(number, found.failed(crash)) for number, found in bundle.items()]
@@ -120,7 +136,7 @@ class Cluster:
             raise self._lost(error) from None
 
     def _lost(self, error: Exception) -> Problem:
-        cause = f"{type(error).__name__}: {error}"
+        cause = error if isinstance(error, NoAnswer) else f"{type(error).__name__}: {error}"
         return Problem(finding("cluster-failed", address=self._address, cause=cause))
 
 
@@ -130,6 +146,30 @@ def _connect(address: str) -> Any:
     except ImportError:
         raise UsageError(finding("cluster-extra-missing")) from None
     try:
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+        client = functools.partial(Client, address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        return _within(_ANSWER_SECONDS, client)
     except Exception as error:
         raise UsageError(finding("scheduler-unreachable", address=address, cause=error)) from None
+
+
+class NoAnswer(Exception):
+    pass
+
+
+def _within(seconds: float, call: Callable[[], T]) -> T:
+    """Dask waits for ever on a peer that has accepted a connection and then says nothing."""
+    from concurrent.futures import Future, wait
+
+    answer: Future[T] = Future()
+
+    def ask() -> None:
+        try:
+            answer.set_result(call())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=ask, daemon=True).start()
+    for _ in range(round(seconds / _WAIT)):  # Windows lets Ctrl-C through only between waits
+        if wait([answer], _WAIT).done:
+            return answer.result()
+    raise NoAnswer(f"no answer in {seconds:g} seconds")

@@ -130,7 +130,10 @@ def start(*arguments, command=COMMAND, env=None, **options):
 
 def finish(process):
     """The exit status and the output, which never holds a traceback."""
-    text = process.communicate(timeout=300)[0].decode(errors="replace")
+    try:
+        text = process.communicate(timeout=300)[0].decode(errors="replace")
+    finally:
+        process.kill()  # one that hangs would outlive the tests
     assert "Traceback" not in text, text
     return process.returncode, text
 

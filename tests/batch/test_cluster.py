@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
 import crosswalk
@@ -27,6 +28,12 @@ from tests.batch.holdings import (
     until,
     written,
 )
+
+IMPATIENT = [
+    *(sys.executable, "-X", "utf8", "-c"),
+    "from crosswalk import cli; from crosswalk.batch import cluster;"
+    " cluster._ANSWER_SECONDS, cluster._CONNECT_SECONDS = 10, 5; cli.main()",
+]
 
 
 @pytest.fixture
@@ -106,13 +113,52 @@ def test_a_lost_scheduler_stops_the_run(source, out, dask, mischief):
     scheduler, address, client = dask
     client.close()
     holdings(source, "a.neo", "b-gate.neo")
-    env = environment(DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT="1s")
-    run = start("convert", source, "--to", "neo3", "-o", out, "--scheduler", address, env=env)
+    run = start("convert", source, "--to", "neo3", "-o", out, "--scheduler", address)
     mischief.stuck_worker()
     scheduler.kill()
     status, text = finish(run)
     assert status == 1 and "cluster-failed" in text
     assert convert(source, out).ok and written(out) == ["a.neo3", "b-gate.neo3"]
+
+
+def test_a_scheduler_that_falls_silent_stops_the_run(source, out, dask, mischief):
+    scheduler, address, client = dask
+    client.close()
+    holdings(source, "a.neo", "b-gate.neo")
+    arguments = "convert", source, "--to", "neo3", "-o", out, "--scheduler", address
+    run = start(*arguments, command=IMPATIENT)
+    mischief.stuck_worker()
+    psutil.Process(scheduler.pid).suspend()
+    status, text = finish(run)
+    assert status == 1 and "cluster-failed" in text and "no answer in 10 seconds" in text
+    assert convert(source, out).ok and written(out) == ["a.neo3", "b-gate.neo3"]
+
+
+def test_a_result_that_is_slow_to_come_is_asked_for_again(source, dask, monkeypatch):
+    from distributed import Future
+
+    asked, result = [], Future.result
+
+    def late_at_first(future):
+        asked.append(future.key)
+        if len(asked) == 1:
+            raise cluster.NoAnswer
+        return result(future)
+
+    monkeypatch.setattr(Future, "result", late_at_first)
+    assert crosswalk.validate(holdings(source, "a.neo"), scheduler=dask[1]).counts == {"valid": 1}
+    assert len(asked) == 2
+
+
+def test_a_port_that_never_answers_is_a_wrong_call(source, out):
+    pytest.importorskip("distributed")
+    holdings(source, "a.neo")
+    with socket.create_server(("127.0.0.1", 0)) as mute:
+        address = f"tcp://127.0.0.1:{mute.getsockname()[1]}"
+        arguments = "convert", source, "--to", "neo3", "-o", out, "--scheduler", address
+        status, text = finish(start(*arguments, "--lang", "ko", command=IMPATIENT))
+    assert status == 2 and "scheduler-unreachable" in text and "10초 동안 응답이 없습니다" in text
+    assert not out.exists()
 
 
 def test_an_unreachable_scheduler_is_a_wrong_call(source, out, monkeypatch):
