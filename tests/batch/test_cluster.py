@@ -41,13 +41,16 @@ def dask(tmp_path, mischief):
     """The scheduler's process, its address, and a client."""
     distributed = pytest.importorskip("distributed")
     processes, contact = [], tmp_path / "scheduler.json"
+    # Now and then Wine does not report that a killed peer's socket has closed. Dask then goes by
+    # the missing heartbeats, as for a machine that lost power, and by default waits five minutes.
+    env = environment(DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL="30s")
 
     def launch(module, *arguments):
         common = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", contact]
         command = [sys.executable, "-m", f"distributed.cli.{module}", *common, *arguments]
         command += ["--dashboard-address", "127.0.0.1:0"]
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        processes.append(subprocess.Popen(command, env=environment(), **quiet))
+        processes.append(subprocess.Popen(command, env=env, **quiet))
 
     try:
         launch("dask_scheduler", "--port", "0")
