@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from crosswalk.core.findings import catalogue
+from crosswalk.core.findings import catalogue, messages
 from crosswalk.core.patterns import regex
 from tools import findings_page
 
@@ -88,6 +88,13 @@ def test_both_languages_of_a_finding_have_the_same_details():
             code
         )
         assert entry["advice_en"] and entry["advice_ko"], code
+
+
+@pytest.mark.parametrize(("kind", "column"), [("findings", "code"), ("texts", "key")])
+def test_no_message_is_defined_twice(kind, column):
+    """The later one would silently take the other's place, and its level."""
+    names = [row[column] for row in messages(kind)]
+    assert {name for name in names if names.count(name) > 1} == set()
 
 
 def test_every_code_that_the_source_names_is_in_the_table():

@@ -37,7 +37,7 @@ class Leftovers:
             assert earlier
             result, has_outputs = earlier.result, bool(self._journal.outputs(item))
             if searched and holder and not (archival or (harvested and has_outputs)):
-                notes = [finding("item-gone"), *self._publisher.withdraw(item)]
+                notes = [finding("item-removed"), *self._publisher.withdraw(item)]
                 if has_outputs:
                     yield Result.about(result.source, notes)
             elif _is_newer(holder, earlier.time) if holder else has_outputs:

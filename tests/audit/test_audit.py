@@ -371,6 +371,14 @@ def test_an_earlier_inventory_shows_what_has_changed_gone_or_appeared(top):
     assert "Changed 1, gone 1, new 1, moved 1" in page(top, "checks")
 
 
+def test_an_item_that_is_gone_fails_the_audit(top):
+    audit(top, "out", [], to="then")
+    (top / "out/neo2/modified.neo3").unlink()
+    summary, _ = audit(top, "out", [], earlier=top / "then/crosswalk-inventory.csv")
+    (gone,) = (result for result in summary if result.status == "failed")
+    assert [(one.code, one.level) for one in gone.findings] == [("item-gone", "error")]
+
+
 def test_the_folders_own_inventory_serves_as_the_earlier_one(top):
     audit(top, "in/cards", [])
     change_an_attachment(top)

@@ -96,7 +96,7 @@ def test_a_row_that_moved_and_is_now_closed_leaves_the_catalog(source, out):
     convert(sheet(source, ("가", "공개"), ("나", "공개")), out, "oai_dc")
     summary = convert(sheet(source, ("나", "비공개")), out, "oai_dc")
     assert summary.counts == {"withheld": 1, "skipped": 1}
-    assert (warned(summary), written(out), set_aside(out)) == ({"item-gone"}, [], [])
+    assert (warned(summary), written(out), set_aside(out)) == ({"item-removed"}, [], [])
     assert warned(convert(source / "s.csv", out, "oai_dc")) == set()
 
 
@@ -123,7 +123,7 @@ def test_what_an_archive_no_longer_gives_leaves_a_catalog_but_not_the_packages(
         assert f": {1 + cut}, such as" in only(summary.remarks)
     else:
         assert written(out) == ([] if cut else before[:1])
-        assert "item-gone" in warned(summary) and not summary.remarks
+        assert "item-removed" in warned(summary) and not summary.remarks
 
 
 def test_a_harvest_saved_over_the_last_adds_to_the_catalog_and_says_so(source, out):
