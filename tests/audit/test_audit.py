@@ -4,6 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
+import openpyxl
 import pytest
 from lxml import html
 
@@ -369,6 +370,17 @@ def test_an_earlier_inventory_shows_what_has_changed_gone_or_appeared(top):
         ("renamed.neo3", "item-moved"),
     }
     assert "Changed 1, gone 1, new 1, moved 1" in page(top, "checks")
+
+
+def test_an_inventory_that_was_saved_as_a_workbook(top):
+    audit(top, "out", [], to="then")
+    book = openpyxl.Workbook()
+    with (top / "then/crosswalk-inventory.csv").open(encoding="utf-8-sig", newline="") as file:
+        for row in csv.reader(file):
+            book.active.append(row)
+    book.save(top / "then.xlsx")
+    (top / "out/neo2/modified.neo3").unlink()
+    assert audit(top, "out", [], earlier=top / "then.xlsx")[1] == {("modified.neo3", "item-gone")}
 
 
 def test_an_item_that_is_gone_fails_the_audit(top):

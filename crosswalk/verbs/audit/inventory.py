@@ -5,16 +5,16 @@ from __future__ import annotations
 import codecs
 import csv
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from dataclasses import replace
 from pathlib import Path
 
-from crosswalk.core.findings import UsageError, finding
+from crosswalk.core.findings import Problem, UsageError, finding
 from crosswalk.core.results import Result
 from crosswalk.core.texts import visible
-from crosswalk.io.decoding import wide_encoding
 from crosswalk.io.names import extended, readable
 from crosswalk.io.output import Output
-from crosswalk.io.sheets import EXCEL_ENCODING, guarded, unguarded
+from crosswalk.io.rows import rows
+from crosswalk.io.sheets import EXCEL_ENCODING, guarded
 from crosswalk.verbs.audit.entry import Entry
 
 NAME = "crosswalk-inventory.csv"
@@ -52,53 +52,29 @@ def row_of(result: Result, entry: Entry, source: str) -> Row:
     }
 
 
-def write_inventory(rows: Iterable[Row], output: Output) -> None:
+def write_inventory(items: Iterable[Row], output: Output) -> None:
     with output.file(NAME) as file:
         sheet = csv.writer(codecs.getwriter(EXCEL_ENCODING)(file))
         sheet.writerow(COLUMNS)
-        sheet.writerows([guarded(visible(row[name])) for name in COLUMNS] for row in rows)
+        sheet.writerows([guarded(visible(row[name])) for name in COLUMNS] for row in items)
 
 
 def read_inventory(path: Path) -> Iterator[Row]:
     """Row by row, also after a spreadsheet program has saved it in its own way."""
     name = readable(str(path))
+    header: list[str] = []
     try:
-        with extended(path).open(encoding=_encoding(extended(path)), newline="") as file:
-            rows = _below_header(file)
-            header = next(rows, None)
-            if header is None:
-                raise UsageError(finding("inventory-wrong", file=name, columns=", ".join(_NEEDED)))
-            for cells in rows:
-                row = dict(zip(header, map(unguarded, cells), strict=False))
+        for _, cells in rows(extended(path)):
+            if {*_NEEDED} <= {*(names := [cell.lower() for cell in cells])}:
+                header = names
+            elif (row := dict(zip(header, cells, strict=False))).get("path"):
                 if (version := row.get("version") or VERSION).removesuffix(".0") != VERSION:
-                    raise UsageError(
-                        finding("version-unknown", file=name, what=NAME, version=version)
-                    )
-                if row.get("path") and row["path"] != "path":
-                    yield row
-    except (OSError, UnicodeError, csv.Error) as error:
-        cause = getattr(error, "strerror", None) or error
+                    raise Problem(finding("version-unknown", what=NAME, version=version))
+                yield row
+    except OSError as error:
+        cause = error.strerror or error
         raise UsageError(finding("inventory-unreadable", file=name, cause=cause)) from None
-
-
-def _below_header(lines: Iterator[str]) -> Iterator[list[str]]:
-    """The header, in lower case, and then the rows."""
-    for line in lines:
-        for mark in ",;\t|":
-            first = [line.lstrip("\ufeff").lower()]
-            if {*_NEEDED} <= {cell.strip() for cell in next(csv.reader(first, delimiter=mark), ())}:
-                for cells in csv.reader(chain(first, lines), delimiter=mark):
-                    yield [cell.strip() for cell in cells]
-
-
-def _encoding(path: Path) -> str:
-    with path.open("rb") as file:
-        if wide := wide_encoding(file.read(4)):
-            return wide
-        file.seek(0)
-        try:
-            for _ in codecs.iterdecode(iter(lambda: file.read(1 << 16), b""), "utf-8"):
-                pass
-        except UnicodeDecodeError:
-            return "cp949"
-    return "utf-8"
+    except Problem as problem:
+        raise UsageError(replace(problem.finding, file=name)) from None
+    if not header:
+        raise UsageError(finding("inventory-wrong", file=name, columns=", ".join(_NEEDED)))
