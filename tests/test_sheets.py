@@ -1,5 +1,6 @@
 """What we write for a spreadsheet program stays text in it."""
 
+import csv
 import io
 
 import openpyxl
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 from openpyxl.utils.escape import unescape
 
 from crosswalk.io import workbooks
-from crosswalk.io.sheets import guarded, unguarded
+from crosswalk.io.sheets import csv_rows, guarded, unguarded
 
 CHANGED = [
     *("3-1", "12-3", "1/2", "1-2-3", "2019-3", "2019/03/04", " 3-1 ", "3월 1일", "SEPT2", "1-Mar"),
@@ -66,3 +67,29 @@ def test_rows_go_on_in_the_next_sheet(monkeypatch, count, sizes):
 def test_a_long_cell_goes_on_beyond_the_last_column():
     row = list(written(["a", "b"], [["가" * 32_767 + "끝"]]).active.values)[1]
     assert row == ("가" * 32_767, None, "끝")
+
+
+@pytest.mark.parametrize(
+    ("line", "cells"),
+    [
+        ('a,"가람" 정비 계획,r', ["a", '"가람" 정비 계획', "r"]),
+        ('"가, 나" 및 "다",r', ['"가, 나" 및 "다"', "r"]),
+        (',"가\n나" 다', ["", '"가\n나" 다']),
+        ('"""가람"" 정비","a" ,12" 판', ['"가람" 정비', "a ", '12" 판']),
+    ],
+)
+def test_quotation_marks_that_were_typed_stay(line, cells):
+    assert list(csv_rows(io.StringIO(f"x\r\n{line}\r\ny", newline=""), ",")) == [
+        ["x"],
+        cells,
+        ["y"],
+    ]
+
+
+@given(
+    st.lists(st.lists(st.text('",;| \t\r\n가', max_size=5), min_size=1, max_size=4), max_size=4),
+    st.sampled_from(",;|\t"),
+)
+def test_what_a_program_wrote_is_read_as_it_was(rows, separator):
+    csv.writer(file := io.StringIO(newline=""), delimiter=separator).writerows(rows)
+    assert list(csv_rows(io.StringIO(file.getvalue(), newline=""), separator)) == rows

@@ -19,7 +19,7 @@ from crosswalk.core import limits
 from crosswalk.core.findings import Problem, finding
 from crosswalk.core.patterns import regex
 from crosswalk.io.decoding import choose_codec, wide_encoding
-from crosswalk.io.sheets import unguarded
+from crosswalk.io.sheets import csv_rows, unguarded
 from crosswalk.io.xmlio import too_large
 
 _SEPARATORS = ",;\t|"
@@ -50,7 +50,7 @@ def sheets(path: Path) -> Iterator[Sheet]:
             if start == b"PK\x03\x04":
                 yield from _worksheets(file)
             else:
-                yield Sheet("", _filled(_csv_rows(file)))
+                yield Sheet("", _filled(_text_rows(file)))
         except (KeyError, ValueError, OSError, SyntaxError, zipfile.BadZipFile) as error:
             raise Problem(finding("sheet-unreadable", cause=error)) from None
 
@@ -129,7 +129,7 @@ def _text(cell: Any) -> str:
     return "" if value is None else _ESCAPED.sub(lambda code: chr(int(code[1], 16)), str(value))
 
 
-def _csv_rows(file: io.BufferedReader) -> Iterator[list[str]]:
+def _text_rows(file: io.BufferedReader) -> Iterator[list[str]]:
     """A quote that is never closed would swallow the rows after it, so it is an error."""
     csv.field_size_limit(limits.METADATA_BYTES)
     lines = _lines(file)
@@ -142,7 +142,7 @@ def _csv_rows(file: io.BufferedReader) -> Iterator[list[str]]:
         yield from itertools.chain(first[bool(declared) :], lines)
         ended = True
 
-    for row in csv.reader(all_lines(), delimiter=declared[1] if declared else _separator(first)):
+    for row in csv_rows(all_lines(), declared[1] if declared else _separator(first)):
         if ended:
             raise csv.Error('a " is never closed')
         yield [unguarded(cell) for cell in row]

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import csv
 import io
+import itertools
 import re
 import zipfile
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -59,6 +60,20 @@ def _as_saved(cell: str) -> str:
     return cell.upper() if cell in ("true", "false") else cell
 
 
+def csv_rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    """A cell that was typed as `"가람" 정비` keeps its quotation marks, which `csv` would drop."""
+    mark = re.escape(separator)
+    cell = re.compile(rf'{mark}("(?:[^"]|"")*+"([^{mark}]*)|[^{mark}]*)')
+    parsed, written = itertools.tee(lines)
+    reader, done = csv.reader(parsed, delimiter=separator), 0
+    for row in reader:
+        text, done = "".join(itertools.islice(written, reader.line_num - done)), reader.line_num
+        if '"' in text:
+            cells = cell.findall(separator + text.rstrip("\r\n"))
+            row = [t if rest.strip() else one for one, (t, rest) in zip(row, cells, strict=False)]
+        yield row
+
+
 def read_sheet(path: Path, columns: Collection[str]) -> list[tuple[int, Cells]]:
     """The rows below the header that names `columns`, numbered as the spreadsheet shows them."""
     try:
@@ -75,7 +90,7 @@ def read_sheet(path: Path, columns: Collection[str]) -> list[tuple[int, Cells]]:
 
 def _dialects(path: Path) -> Iterable[Iterable[list[str]]]:
     text = decode(path.read_bytes(), "cp949")[0].rstrip("\x1a\0")
-    return (csv.reader(io.StringIO(text, newline=""), delimiter=mark) for mark in ",;\t|")
+    return (csv_rows(io.StringIO(text, newline=""), mark) for mark in ",;\t|")
 
 
 def _workbook(path: Path) -> Iterable[Iterable[list[str]]]:
