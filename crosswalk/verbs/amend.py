@@ -35,8 +35,8 @@ def read_named(context: Amending) -> None:
     made = context.result.format == HUB and form_of(context).amendment(context.item, context)
     if not made:
         raise Halt("skipped", finding("change-not-a-package", format=context.result.format))
-    context.amendment = made
-    context.rows = tuple(_rows(context.options).get(made.identifier, ()) if made.identifier else ())
+    context.amendment, rows = made, _changes(context.options).rows
+    context.rows = tuple(rows.get(made.identifier, ()) if made.identifier else ())
     if not context.rows:
         raise Halt("skipped", finding("change-none"))
 
@@ -86,7 +86,7 @@ class Amend(Verb[Amending]):
 
     def prepare(self, search: Search, options: Options) -> None:
         sheet.forget()
-        _rows(options)
+        _changes(options)
 
     def finish(self, context: Amending) -> None:
         context.result.fragment = context.rows[0].identifier if context.rows else None
@@ -95,15 +95,17 @@ class Amend(Verb[Amending]):
         run.revise(_unmatched(run))
 
 
-def _rows(options: Options) -> dict[str, list[sheet.Row]]:
+def _changes(options: Options) -> sheet.Changes:
     if options.changes is None:
         raise UsageError(finding("option-alone", name="amend", needs="--changes"))
-    return sheet.rows_by_identifier(options.changes)
+    return sheet.changes_in(options.changes)
 
 
 def _unmatched(run: Run) -> Iterator[Result]:
-    """The rows whose identifier no package has, or more than one."""
-    rows, first = _rows(run.options), dict[str, str]()
+    """The rows that were not read, and those whose identifier no package has, or several."""
+    (rows, passed_over), first = _changes(run.options), dict[str, str]()
+    if passed_over:
+        yield Result.about(passed_over[0].file, passed_over)
     for result in run.results:
         if result.fragment and first.setdefault(result.fragment, result.source) != result.source:
             shared = rows[result.fragment][0].finding("change-shared", other=first[result.fragment])

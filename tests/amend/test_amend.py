@@ -290,7 +290,12 @@ def test_every_sheet_of_a_workbook_is_read(amend, package, tmp_path):
         book.create_sheet(name).append(["식별자", "항목", "값", "사유"])
         book[name].append(row)
     book.save(tmp_path / "a.xlsx")
-    root = metadata(written(amend(package, sheet=tmp_path / "a.xlsx"), tmp_path))
+    book.create_sheet("빈 시트")
+    result, unread = amend(package, sheet=tmp_path / "a.xlsx")
+    assert [(one.code, one.level, one.details["name"]) for one in unread.findings] == [
+        ("sheet-unheaded", "warning", "Sheet")
+    ]
+    root = metadata(written([result], tmp_path))
     found = [root.findtext(f".//{name}") for name in ("MainTitle", "ExternalAccessDue")]
     assert found == ["고친 제목", "2031-01-02"]
 

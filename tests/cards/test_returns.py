@@ -116,3 +116,17 @@ def test_a_card_of_two_transfers_needs_its_transfer(tmp_path):
     assert faults(tmp_path / "in", **options) == ["card-returned"]
     assert [path.name[-18:-4] for path in tmp_path.glob("r/*RETURN*")] == ["20221111100000"]
     assert [path.name[-18:-4] for path in tmp_path.glob("r/*ACCEPT*")] == [STAMP]
+
+
+@pytest.mark.parametrize(
+    ("header", "expected"),
+    [([], ["sheet-unheaded"]), (["카드ID", "반려 이유"], ["card-returned"])],
+)
+def test_no_worksheet_is_passed_over_in_silence(header, expected, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["카드ID", "사유"])
+    book.create_sheet("빈 시트")
+    for row in (header, ["DOC02", "흐림"]):
+        (book["둘째"] if "둘째" in book else book.create_sheet("둘째")).append(row)
+    book.save(tmp_path / "r.xlsx")
+    assert faults(TRANSFER, receipts=tmp_path / "r", returns=tmp_path / "r.xlsx") == expected

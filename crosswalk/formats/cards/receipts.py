@@ -115,8 +115,10 @@ def write_receipts(results: Iterable[Result], folder: Path, options: Options) ->
     returns = Returns(options.returns)
     answers = _answers(results, returns, options.lang)
     if faults := [fault for row in returns.rows if (fault := row.fault)]:
-        yield Result(returns.name, "failed", "cards", findings=faults)
+        yield Result(returns.name, "failed", "cards", findings=[*faults, *returns.passed_over])
         return
+    if returns.passed_over:
+        yield Result.about(returns.name, returns.passed_over)
     for row in returns.rows:
         (card,) = row.matches.values()
         returned = finding("card-returned", reason=row.reason)

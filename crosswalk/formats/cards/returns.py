@@ -17,9 +17,10 @@ from crosswalk.io.rows import sheets
 _HEADINGS = {
     "card": "card cardid recordid id identifier folderid returnfileid 카드id 카드 반려카드 식별자"
     " 문서관리카드id 단위과제카드id 단위과제카드",
-    "reason": "reason returnreason returndesc 반려사유 사유 반려정보설명",
+    "reason": "reason returnreason returndesc 반려사유 사유 반려정보설명 반려이유 이유",
     "transfer": "transfer timestamp 이관 이관시점",
 }
+_NEEDED = "card, reason (카드ID, 사유)"
 
 
 class Card(NamedTuple):
@@ -57,8 +58,9 @@ class Return:
 class Returns:
     def __init__(self, sheet: Path | None) -> None:
         self.name = readable(str(sheet))
+        self.passed_over: list[Finding] = []
         try:
-            self.rows = list(_read(extended(sheet))) if sheet else []
+            self.rows = list(_read(extended(sheet), self.passed_over)) if sheet else []
         except Problem as problem:
             raise Problem(replace(problem.finding, file=self.name)) from None
         self._by_card: dict[str, list[Return]] = {}
@@ -83,18 +85,21 @@ def _words(text: str) -> set[str]:
     return set(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).lower()))
 
 
-def _read(path: Path) -> Iterator[Return]:
+def _read(path: Path, passed_over: list[Finding]) -> Iterator[Return]:
     headed = False
     for sheet in sheets(path):
         columns: dict[str, list[int]] = {}
+        number = 0
         for number, cells in sheet.rows:
             if (header := _columns(cells))["card"] and header["reason"]:
                 columns, headed = header, True
             elif columns:
                 card, reason, transfer = (_first(cells, places) for places in columns.values())
                 yield Return(number, card, reason, transfer)
+        if number and not columns:
+            passed_over.append(finding("sheet-unheaded", name=sheet.name, columns=_NEEDED))
     if not headed:
-        raise Problem(finding("table-header-missing", columns="card, reason (카드ID, 사유)"))
+        raise Problem(finding("table-header-missing", columns=_NEEDED))
 
 
 def _columns(cells: list[str]) -> dict[str, list[int]]:

@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from crosswalk.core.findings import Finding, Problem, UsageError, finding
 from crosswalk.engine.codes import key
@@ -37,7 +38,14 @@ class Row:
         return finding(code, file=self.file, line=self.number, path=self.sheet, **facts | details)
 
 
-def rows_by_identifier(path: Path) -> dict[str, list[Row]]:
+class Changes(NamedTuple):
+    rows: dict[str, list[Row]]
+    """By the identifier that they name."""
+    passed_over: list[Finding]
+    """A warning for each worksheet that has rows, but no header."""
+
+
+def changes_in(path: Path) -> Changes:
     """Read once in each process, however many packages there are."""
     name = readable(str(path))
     try:
@@ -56,12 +64,12 @@ def forget() -> None:
 
 
 @functools.lru_cache(maxsize=1)
-def _read(path: Path, name: str, stamp: object) -> dict[str, list[Row]]:
-    found: dict[str, list[Row]] = {}
+def _read(path: Path, name: str, stamp: object) -> Changes:
+    found = Changes({}, [])
     for sheet in sheets(path):
-        for row in _rows(_as_shown(sheet, path) if sheet.name else sheet, name):
-            found.setdefault(row.identifier, []).append(row)
-    if not found:
+        for row in _rows(_as_shown(sheet, path) if sheet.name else sheet, name, found.passed_over):
+            found.rows.setdefault(row.identifier, []).append(row)
+    if not found.rows:
         raise Problem(finding("changes-missing"))
     return found
 
@@ -89,9 +97,10 @@ def _as_shown(sheet: Sheet, path: Path) -> Sheet:
     return Sheet(sheet.name, rows)
 
 
-def _rows(sheet: Sheet, file: str) -> Iterator[Row]:
+def _rows(sheet: Sheet, file: str, passed_over: list[Finding]) -> Iterator[Row]:
     """Those below the header. A title may stand above it, and other columns beside these."""
     header: list[str] = []
+    number = 0
     for number, row in sheet.rows:
         cells = [unicodedata.normalize("NFC", re.sub("\r\n?", "\n", cell)) for cell in row]
         if set(names := list(map(_heading, cells))) >= _COLUMNS.keys():
@@ -109,6 +118,9 @@ def _rows(sheet: Sheet, file: str) -> Iterator[Row]:
             (absent,) = _COLUMNS.keys() - names
             label = f"{absent} ({_COLUMNS[absent]})"
             raise Problem(finding("changes-column-missing", line=number, name=label))
+    if number and not header:
+        columns = f"{', '.join(_COLUMNS)} ({', '.join(_COLUMNS.values())})"
+        passed_over.append(finding("sheet-unheaded", file=file, name=sheet.name, columns=columns))
 
 
 def _heading(cell: str) -> str:
