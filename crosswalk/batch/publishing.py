@@ -5,12 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
+from typing import Any
 
 from crosswalk.batch.folder import Folder
 from crosswalk.batch.journal import Earlier
 from crosswalk.batch.naming import Register, holder_of
 from crosswalk.batch.stamps import options_stamp
+from crosswalk.batch.verb import Verb
 from crosswalk.core.causes import cause_of
 from crosswalk.core.findings import Finding, Problem, finding
 from crosswalk.core.item import Found
@@ -24,11 +26,9 @@ _MOST_NOTES = 10
 
 
 class Publisher:
-    def __init__(
-        self, folder: Folder, options: Options, archival: bool, shelf_life: timedelta
-    ) -> None:
+    def __init__(self, folder: Folder, options: Options, verb: Verb[Any]) -> None:
         self.folder, self._journal = folder, folder.journal
-        self._options, self.archival, self._shelf_life = options, archival, shelf_life
+        self._options, self._verb, self.archival = options, verb, verb.archival(options)
         self._options_stamp, self._now = options_stamp(options), datetime.now()
         self._register = Register(folder.journal)
         self._items: dict[str, int] = {}
@@ -66,7 +66,8 @@ class Publisher:
 
     def holds(self, earlier: Earlier) -> bool:
         """Allowing more changes no finished item. Allowing less, those that had such a finding."""
-        if earlier.options != self._options_stamp or self._now - earlier.time >= self._shelf_life:
+        expired = self._now - earlier.time >= self._verb.shelf_life
+        if earlier.options != self._options_stamp or expired:
             return False
         result, lifted = earlier.result, earlier.allowed - self._options.allow
         if result.status in ("converted", "valid"):
@@ -117,7 +118,7 @@ class Publisher:
         displaced = self._journal.record_of(item) not in ("", result.record)
         notes = self.folder.retire(item, keep=displaced)
         self._journal.note_record(item, result.record)
-        return [replace(one, code="output-displaced") for one in notes] if displaced else notes
+        return [replace(one, code=self._verb.displaced) for one in notes] if displaced else notes
 
     def _number(self, result: Result) -> None:
         """A restored name, or one that another target has used, is known only now.

@@ -53,7 +53,7 @@ def run(plan: Plan, inputs: list[Path], runner: Runner, watcher: Watcher) -> Sum
             search.unpacked.home = folder.drafts  # which a cluster shares, and a later run clears
             options = replace(options, started=folder.journal.started)
             plan = plan._replace(options=options, folder=folder.path)
-            publisher = Publisher(folder, options, verb.archival(options), verb.shelf_life)
+            publisher = Publisher(folder, options, verb)
             search.is_done = publisher.is_done if folder.journal.run > 1 else None
             return Run(plan, search, runner, watcher, publisher).with_reports(output)
 

@@ -31,6 +31,8 @@ class Verb(Generic[C]):
     """Outputs are named in the order in which their items were found."""
     shelf_life = timedelta.max
     """For how long a later run may take an item's result in place of doing it again."""
+    displaced = "output-displaced"
+    """The finding for an output that is set aside since the item's result has another `record`."""
 
     def prepare(self, search: Search, options: Options) -> None:
         """Raise UsageError for a wrong call. Nothing has been written yet."""

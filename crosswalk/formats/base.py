@@ -165,6 +165,9 @@ class Format:
         """The name and bytes of the file that a package was migrated from."""
         raise NotImplementedError
 
+    def is_amended(self, item: Item) -> bool:
+        return False
+
     def revisions(self, item: Item, context: Context) -> list[Item]:
         """The item as it was before each amendment, oldest first."""
         return []

@@ -6,11 +6,12 @@ import functools
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from crosswalk.access import policy
 from crosswalk.batch.discovery import Search
 from crosswalk.batch.verb import Verb
 from crosswalk.core.findings import UsageError, finding
 from crosswalk.core.item import Context
-from crosswalk.core.results import Halt, Result
+from crosswalk.core.results import Halt, Result, record_key
 from crosswalk.core.settings import Options
 from crosswalk.formats import HUB
 from crosswalk.formats.base import Amendment
@@ -69,7 +70,12 @@ def write(context: Amending) -> None:
 
 
 def tell(context: Amending) -> None:
-    """Old beside new."""
+    """Old beside new. An earlier run's package is replaced only by the same amendment."""
+    result = context.result
+    made = sorted(repr((one.place.address, one.old, one.new)) for one in context.edits)
+    result.record = record_key(f"{result.record} {made}")
+    if not policy.shown(context.item, result.identifier + result.title, context.options):
+        result.identifier = result.title = ""  # it has just been closed
     code = "change-planned" if context.options.dry_run else "change-made"
     for one in context.edits:
         name = one.place.decl.title.replace(one.place.decl.name, one.place.address, 1)
@@ -83,6 +89,7 @@ class Amend(Verb[Amending]):
     name = "amend"
     stages = (read_named, edit, check, verify, stop_on_error, record, write, stop_on_error, tell)
     context = Amending
+    displaced = "change-superseded"
 
     def prepare(self, search: Search, options: Options) -> None:
         sheet.forget()

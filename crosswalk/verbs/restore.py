@@ -22,6 +22,8 @@ def rebuild(context: Context) -> None:
     folder = context.found.name.rpartition("/")[0]
     with context.output.file(f"{folder}/{safe_name(name)}".lstrip("/")) as file:
         file.writelines(chunks)
+    if form_of(context).is_amended(context.item):
+        context.note("restore-amended")
 
 
 class Restore(Verb[Context]):

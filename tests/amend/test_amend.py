@@ -337,3 +337,34 @@ def test_a_sheet_that_cannot_be_used_stops_the_run(text, code, amend, package, t
     with pytest.raises(UsageError) as caught:
         amend(package, sheet=tmp_path / "a.csv")
     assert caught.value.finding.code == code and not (tmp_path / "out").exists()
+
+
+CLOSE = [ID, "공개구분", "비공개", "심의"], [ID, "비공개사유", "6호", "심의"]
+
+
+@pytest.fixture
+def open_package(tmp_path):
+    return converted(FIXTURES / "neo2" / "record.neo", "neo3", tmp_path / "open")
+
+
+def test_another_amendment_in_the_same_folder_is_not_overwritten(amend, open_package, tmp_path):
+    first = written(amend(open_package, *CLOSE), tmp_path).read_bytes()
+    assert codes(only(amend(open_package, RETITLE)), "warning") >= {"change-superseded"}
+    (kept,) = (tmp_path / "out/.crosswalk/set-aside").iterdir()
+    assert kept.read_bytes() == first
+    again = amend(open_package, [*RETITLE[:3], "같은 변경, 다른 사유"])
+    assert "change-superseded" not in codes(only(again))
+
+
+def test_a_record_that_was_just_closed_has_no_title_in_the_reports(amend, open_package):
+    assert only(amend(open_package, RETITLE, out="a")).title == TITLE
+    result = only(amend(open_package, *CLOSE))
+    assert (result.status, result.identifier, result.title) == ("converted", "", "")
+
+
+def test_restore_says_that_it_leaves_an_amendment_behind(amend, open_package, tmp_path):
+    closed = written(amend(open_package, *CLOSE), tmp_path)
+    assert not only(crosswalk.restore(open_package, tmp_path / "a", jobs=1)).findings
+    result = only(crosswalk.restore(closed, tmp_path / "b", jobs=1))
+    assert [(one.code, one.level) for one in result.findings] == [("restore-amended", "warning")]
+    assert (tmp_path / "b/record.neo").read_bytes() == (FIXTURES / "neo2/record.neo").read_bytes()

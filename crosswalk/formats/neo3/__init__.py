@@ -75,6 +75,9 @@ class Neo3(Format):
         assert isinstance(item, reader.Neo3Item)
         return Neo3Amendment(item, context)
 
+    def is_amended(self, item: Item) -> bool:
+        return any(map(reader.REVISION.fullmatch, item.payloads))
+
     def revisions(self, item: Item, context: Context) -> list[Item]:
         return history.revisions(item, context)
 
