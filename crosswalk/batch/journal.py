@@ -158,6 +158,18 @@ class Journal:
     def note_record(self, item: int, record: str) -> None:
         self._sql("INSERT OR REPLACE INTO records VALUES (?, ?)", (item, record))
 
+    def contradictions(self) -> Iterator[tuple[bytes, str, str]]:
+        """Each withheld item that another source has published: its path and both sources."""
+        query = """
+            WITH known AS (
+                SELECT record, status, source, path, run FROM records
+                JOIN results USING (item) JOIN items ON id = item WHERE +target = ? AND record > ''
+            )
+            SELECT a.path, a.source, min(b.source) FROM known a JOIN known b USING (record)
+            WHERE a.status = 'withheld' AND b.status = 'converted' AND max(a.run, b.run) = ?
+            GROUP BY a.path, a.source"""
+        return self._sql(query, (self._target, self.run))
+
     def shared_owner(self, *, all_targets: bool) -> int:
         """The owner of what belongs to no one item: a target's catalog, or the folder's reports."""
         target = "" if all_targets else self._target

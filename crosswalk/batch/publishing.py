@@ -113,6 +113,8 @@ class Publisher:
 
     def _make_room(self, item: int, result: Result) -> list[Finding]:
         """What may be a record's only copy gives way only to a newer copy of the same record."""
+        if not self.archival:
+            self._journal.note_record(item, result.record)
         if not self.archival or result.status != "converted":
             return self.folder.retire(item, keep=self.archival)
         displaced = self._journal.record_of(item) not in ("", result.record)
@@ -165,6 +167,12 @@ class Publisher:
                 notes += self.folder.retire(self._journal.shared_owner(all_targets=all_targets))
             self._journal.commit()
         return notes
+
+    def contradictions(self) -> Iterator[Result]:
+        """Which of two sources is the newer is not ours to say: an amendment can go either way."""
+        for path, source, other in () if self.archival else self._journal.contradictions():
+            if holder_of(path):
+                yield Result.about(source, [finding("access-published-elsewhere", source=other)])
 
     def withdrawn(self) -> Iterator[Result]:
         """The items whose outputs were withdrawn, and that this run has not come by."""

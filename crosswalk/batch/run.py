@@ -104,6 +104,7 @@ class Run:
             for result in leftovers.sweep():
                 self._record(next(self._numbers), result)
             self.remarks += leftovers.remarks(self.options.lang)
+            self.revise(self._publisher.contradictions())
             self._plan.verb.conclude(self)
             self._write_reports(for_people=True)
         except UsageError:

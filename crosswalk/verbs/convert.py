@@ -51,6 +51,8 @@ class Conversion(Context):
 def read_source(context: Conversion) -> None:
     """The reports lie beside a catalog, and so name a record only as the catalog does."""
     (read if context.target.archival else read_only)(context)
+    if policy.applies(form := form_of(context), context.target):
+        context.result.record = record_key(form.label(context.item)[0].strip())
 
 
 def verify_source(context: Conversion) -> None:

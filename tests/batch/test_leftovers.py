@@ -175,3 +175,25 @@ def test_a_transfer_still_counts_the_card_of_a_deleted_package(tmp_path, out, go
     assert convert(packages, out, "cards").ok
     assert {name: (out / name).read_bytes() for name in written(out)} == before
     assert crosswalk.validate(out, jobs=1).ok
+
+
+@pytest.mark.parametrize("to", ["oai_dc", "csv", "saf"])
+@pytest.mark.parametrize("runs", [["a", "b"], ["b", "a"], ["ab"], ["ab", "ab"]])
+def test_a_withheld_record_that_another_source_publishes_is_named(runs, to, tmp_path, out):
+    for name, record in (
+        ("a/r.neo", RECORD),
+        ("b/r2.neo", closed(RECORD)),
+        ("b/x.neo", closed(OTHER)),
+    ):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_bytes(record)
+    *_, summary = [convert([tmp_path / name for name in run], out, to) for run in runs]
+    named = [
+        (result.source, one.details["source"])
+        for result in summary
+        for one in result.findings
+        if one.code == "access-published-elsewhere"
+    ]
+    assert named == [(str(tmp_path / "b/r2.neo"), str(tmp_path / "a/r.neo"))]
+    (tmp_path / "b/r2.neo").unlink()
+    assert "access-published-elsewhere" not in warned(convert(tmp_path / "a", out, to))
