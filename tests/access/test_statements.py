@@ -19,7 +19,22 @@ SPELLINGS = {
         *("대외비", "대 외 비", "對外秘", "대외비 해제 예정 2049", "비밀", "Ⅱ급비밀", "II급 비밀"),
         *("2급 비밀", "３급비밀", "삼급비밀", "비밀(Ⅰ급)", "보안등급: 2급", "Confidential"),
     ],
+    "열람불가": [
+        "열람불가",
+        "열람제한",
+        "열람 제한(개인정보)",
+        "접근 제한",
+        "Restricted",
+        "Access: restricted.",
+    ],
     "": [
+        *(
+            "열람 제한 없음",
+            "열람제한(없음)",
+            "Unrestricted",
+            "Restricted items: none",
+            "Not restricted",
+        ),
         *("CC BY-NC 4.0", "공공누리 제4유형", "© 2020 비밀의 화원 출판사", "All rights reserved"),
         *("장비 공개 자료", "비공개 대상 아님", "대외비 해제", "교내 이용", "무단 전재 금지"),
         *("비밀번호 없이 이용 가능", "Medical documents are restricted."),

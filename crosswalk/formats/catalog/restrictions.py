@@ -40,7 +40,11 @@ _CLOSED = regex(
 _PARTIAL = regex(r"부\s*분\s*공\s*개|일부\s*공개|部分\s*公開|공개\s*구분\W*2(?!\w)")
 _NOTICE = regex(r"무단[\w\s,·ㆍ]{0,30}?공개\s*(?:불가|금지|제한)")
 """A copyright notice: 무단 복제 및 공개 금지."""
-_UNREADABLE = regex(r"열\s*람\s*(?:불\s*가|금지)")
+_UNREADABLE = regex(
+    r"열\s*람\s*(?:불\s*가|금지)|(?:^|:)\W*"
+    r"(?:(?:열람|접근)\s*제한|제한\s*열람|restricted(?: access)?|access restricted)"
+    r"(?=\W*$|\s*\()" + _NOT_LIFTED
+)
 _UNSEEN = regex("[\u00ad\u200b-\u200f\u2060\ufeff]")
 
 
