@@ -163,11 +163,13 @@ class Journal:
         query = """
             WITH known AS (
                 SELECT record, status, source, path, run FROM records
-                JOIN results USING (item) JOIN items ON id = item WHERE +target = ? AND record > ''
+                JOIN results USING (item) JOIN items ON id = item WHERE +target = ?
+            ), published AS (
+                SELECT record, source AS other, max(run) AS last FROM known
+                WHERE status = 'converted' GROUP BY record
             )
-            SELECT a.path, a.source, min(b.source) FROM known a JOIN known b USING (record)
-            WHERE a.status = 'withheld' AND b.status = 'converted' AND max(a.run, b.run) = ?
-            GROUP BY a.path, a.source"""
+            SELECT path, source, other FROM known JOIN published USING (record)
+            WHERE status = 'withheld' AND max(run, last) = ?"""
         return self._sql(query, (self._target, self.run))
 
     def shared_owner(self, *, all_targets: bool) -> int:

@@ -113,7 +113,7 @@ class Publisher:
 
     def _make_room(self, item: int, result: Result) -> list[Finding]:
         """What may be a record's only copy gives way only to a newer copy of the same record."""
-        if not self.archival:
+        if result.record and not self.archival:
             self._journal.note_record(item, result.record)
         if not self.archival or result.status != "converted":
             return self.folder.retire(item, keep=self.archival)

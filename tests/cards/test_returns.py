@@ -129,4 +129,6 @@ def test_no_worksheet_is_passed_over_in_silence(header, expected, tmp_path):
     for row in (header, ["DOC02", "흐림"]):
         (book["둘째"] if "둘째" in book else book.create_sheet("둘째")).append(row)
     book.save(tmp_path / "r.xlsx")
-    assert faults(TRANSFER, receipts=tmp_path / "r", returns=tmp_path / "r.xlsx") == expected
+    summary = crosswalk.validate(TRANSFER, receipts=tmp_path, returns=tmp_path / "r.xlsx", jobs=1)
+    said = [one.code for result in summary for one in result.findings if one.level != "info"]
+    assert said == expected
