@@ -9,9 +9,9 @@ from crosswalk.core.resources import DATA
 from crosswalk.formats.catalog.restrictions import meaning
 from crosswalk.formats.restrictions import kind_of
 from tests.cards import support as cards
-from tests.catalog.support import as_dc, changed, convert_all, csv_rows, written
+from tests.catalog.support import as_dc, changed, convert_all, csv_rows, dc_record, written
 from tests.catalog.test_policy import OPEN, RECORD, SECURITY, TITLE, leaked
-from tests.support import codes, convert_one, converted, edit_package
+from tests.support import bare, codes, convert_one, converted, edit_package
 
 SPELLINGS = {
     "비공개": ["비공개", "비 공 개", "非公開", "비공개(5호)", "접근: 비공개 자료", "공개 불가"],
@@ -174,3 +174,11 @@ def test_the_shared_cases(shared, tmp_path, case, hidden, shown):
     assert {one.status for one in results} - {"converted"} <= {"withheld"}
     assert results
     assert leaked(tmp_path / "out", [hidden, shown]) == [shown]
+
+
+@pytest.mark.parametrize("rights", ["부분공개", "부분 공개", "부분공개(6호)"])
+def test_a_partly_open_catalog_record_says_so_at_the_list_level(rights, tmp_path):
+    source = tmp_path / "a.xml"
+    source.write_text(dc_record(f"<dc:title>가</dc:title><dc:rights>{rights}</dc:rights>"), "utf-8")
+    record = bare(converted(source, "oai_dc", tmp_path / "out").read_bytes())
+    assert [one.text for one in record.iter("rights")] == [rights]
