@@ -147,9 +147,10 @@ def draft(
         file = readable(str(made.profile_file))
         console.say("draft.more", count=len(lines) - _PATHS_SHOWN, file=file)
     console.say("draft.guesses")
-    for guess in made.guesses:
+    guesses = [guess for guess in made.guesses if guess.paths]
+    for guess in guesses:
         console.line(f"  {guess.source} -> {guess.rule['target']}")
-    if not any(guess.rule["target"] == "$access" for guess in made.guesses):
+    if not any(guess.rule["target"] == "$access" for guess in guesses):
         console.say("draft.closed")
     table, folder = readable(str(made.table)), readable(str(output))
     console.say("next", step=text(lang, "next.draft", table=table, folder=folder))

@@ -229,3 +229,33 @@ def test_a_finding_aid_is_drafted(shared, tmp_path):
     root = metadata(tmp_path / "out" / result.outputs[0])
     assert root.findtext(".//MainTitle") == "Stanford University student life photograph album"
     assert (root.findtext(".//RecordID"), result.values.dropped) == ("A0011", 0)
+
+
+def test_fixed_text_can_stand_for_what_the_source_lacks(run, tmp_path):
+    fixed = {"$access": "공개", "$body": "기록관", "$section": "총무과", "$date": "1997-03-04"}
+    rows = [*ROWS[:2], *([f"…/{name}", f'"{text}"'] for name, text in fixed.items())]
+    (result,), out = run(JAR, mappings=write_table(tmp_path / "fixed", rows))
+    root = metadata(out / result.outputs[0])
+    names = "ExternalAccessControl", "CorporateName", "SectionName", "DateTimeCreated"
+    values = [root.findtext(f".//{name}") for name in names]
+    assert values == ["공개", "기록관", "총무과", "1997-03-04T00:00:00"]
+
+
+@pytest.mark.parametrize(
+    "restriction",
+    ["<security>Ⅱ급</security>", "<x><y>대외비</y></x>", "<x>열람불가</x>", "<x>비공개(6호)</x>"],
+)
+def test_a_draft_reads_restrictions_that_its_sample_leaves_empty(run, tmp_path, restriction):
+    record = "<piece><name>T</name><open>공개</open>{}</piece>"
+    (sample := tmp_path / "sample.xml").write_text(record.format("<security/>"), encoding="utf-8")
+    draft("museum", [sample], folder := tmp_path / "draft")
+    text = f"<l>{record.format('')}{record.format(restriction)}</l>"
+    assert [one.status for one in run(text, "csv", folder)[0]] == ["converted", "withheld"]
+
+
+def test_a_wrong_call_for_a_draft_names_its_cause(tmp_path):
+    (sample := tmp_path / "sample.xml").write_text(f"<l>{JAR}</l>", encoding="utf-8")
+    with pytest.raises(crosswalk.UsageError, match="samples-recordless"):
+        draft("museum", [sample], tmp_path, record="peice")
+    with pytest.raises(crosswalk.UsageError, match="folder-unusable"):
+        draft("museum", [sample], sample)

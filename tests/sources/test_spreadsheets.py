@@ -115,7 +115,7 @@ def test_secrecy_in_any_column_is_never_lifted(tmp_path, heading, cell):
     assert [one.status for one in results] == ["withheld", "converted"]
 
 
-@pytest.mark.parametrize("drafted", [False, True])
+@pytest.mark.parametrize("drafted", [0, 2, 9], ids=["no draft", "from one row", "from all"])
 def test_columns_about_access_close_only_the_rows_that_they_restrict(tmp_path, drafted):
     grid = [
         ["제목", "공개구분", "공개일자", "비공개사유", "공개예정일자", "열람범위", "비밀등급"],
@@ -124,13 +124,15 @@ def test_columns_about_access_close_only_the_rows_that_they_restrict(tmp_path, d
         ["c", "공개", "", "", "2149-01-01"],
         ["d", "공개", "", "", "", "열람불가"],
         ["e", "공개", "", "", "", "", "대외비"],
+        ["f", "공개", "", "", "", "", "", "2급비밀"],
     ]
     sheet, options = save(tmp_path / "a.csv", grid), {}
     if drafted:
-        draft("list", [sheet], tmp_path / "tables")
+        sample = [grid[0], ["z", "공개"], *grid[2:drafted]]
+        draft("list", [save(tmp_path / "sample.csv", sample)], tmp_path / "tables")
         options["mappings"] = tmp_path / "tables"
     results, _ = convert(sheet, "csv", **options)
-    assert [one.status for one in results] == ["converted", *["withheld"] * 4]
+    assert [one.status for one in results] == ["converted", *["withheld"] * 5]
     assert results[0].format == ("list" if drafted else "sheet")
 
 

@@ -21,6 +21,7 @@ from crosswalk.io.sheets import EXCEL_ENCODING, Cells, guarded, read_sheet
 
 _METADATA = "PreservationDescInfo/ObjectContent/Record/RecordMetadata"
 _GUESS = "추정 (guess)"
+_ALWAYS = "이름이 무엇이든 제한만 적은 칸을 읽음"
 _RESTRICTIONS = ("$access", "$security")
 _DISCLOSURES = {"공개", "부분공개", "비공개"}
 _ABOUT_ACCESS = regex("(?:일|일자|일시|기간|기한|사유|근거|부분|방법)(?:_|$)")
@@ -34,10 +35,11 @@ _PRIVATE = regex(r"(?i)주민|전화|계좌|카드|phone|tel|ssn|resident|passpo
 class Guess(NamedTuple):
     rule: Cells
     paths: list[tuple[str, ...]]
+    """Empty where the row reads only what its rule `always` does."""
 
     @property
     def source(self) -> str:
-        return ", ".join(map(_spelt, self.paths))
+        return ", ".join(filter(None, [self.rule.get("always"), *map(_spelt, self.paths)]))
 
 
 class Draft(NamedTuple):
@@ -71,7 +73,10 @@ def draft(name: str, samples: Sequence[Path], folder: Path, record: str | None =
     titles = [word for word in words if word not in ("label", "name")]
     profile = profile_of(samples, record, lambda tag: bool(_likeness(tag, titles)))
     made = Draft(table, folder / f"{name}-profile.csv", profile, _guesses(profile, rules))
-    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise UsageError(finding("folder-unusable", name=folder, cause=error.strerror)) from None
     header = ["path", "records", "filled", "guess", "examples"]
     _write(made.profile_file, header, (list(map(guarded, line)) for line in made.lines()))
     _write(table, ["target", "source", "via", "default", "basis", "note"], _rows(made))
@@ -85,10 +90,12 @@ def _rows(made: Draft) -> Iterator[list[str]]:
         yield ["/NEO3", record, "", "", "", note]
         yield [_METADATA, "", "", "", "M11", ""] if made.guesses else []
         for guess in made.guesses:
-            filled = made.profile.paths[guess.paths[0]]
-            seen = f"표본 {total}건 중 {filled.records}건. 예: {filled.examples[0]}"
-            note = f"{_GUESS}: {guess.rule['note']}. {seen}"
+            note = f"{_GUESS if guess.paths else _ALWAYS}: {guess.rule['note']}"
+            for filled in (made.profile.paths[path] for path in guess.paths[:1]):
+                note += f". 표본 {total}건 중 {filled.records}건"
+                note += "".join(f". 예: {example}" for example in filled.examples[:1])
             yield [f"…/{guess.rule['target']}", guess.source, guess.rule["via"], "", "", note]
+    yield ["", "", "names/own", "", "", "{ } 안의 이름을 정한 표"]
 
 
 def _write(path: Path, header: list[str], rows: Iterable[list[str]]) -> None:
@@ -117,7 +124,8 @@ def _guesses(profile: Profile, rules: list[Cells]) -> list[Guess]:
         taken = any(path in paths for paths in chosen.values())
         if target in _RESTRICTIONS or (not taken and (path == first or beside)):
             chosen.setdefault(number, []).append(path)
-    return [Guess(rules[number], chosen[number]) for number in sorted(chosen)]
+    guesses = (Guess(rule, chosen.get(number, [])) for number, rule in enumerate(rules))
+    return [guess for guess in guesses if guess.source]
 
 
 def _score(rule: Cells, path: tuple[str, ...], filled: Filled) -> float | None:
@@ -132,6 +140,8 @@ def _score(rule: Cells, path: tuple[str, ...], filled: Filled) -> float | None:
     if target in _RESTRICTIONS:
         in_part = not (last.isascii() or (target == "$access" and _ABOUT_ACCESS.search(last)))
         return likeness if likeness and (likeness > 8 or in_part) else None
+    if not (filled.records or target.startswith("RightsCon/")):
+        return None
     dated = any(re.search(r"\d{4}", example) for example in filled.examples)
     if not likeness or _PRIVATE.search(last) or (target == "$date" and not dated):
         return None

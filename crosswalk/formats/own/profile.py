@@ -47,7 +47,7 @@ class Profile:
     records: Counter[str] = field(default_factory=Counter)
     """How many there are, by the name of their element."""
     paths: dict[tuple[str, ...], Filled] = field(default_factory=dict)
-    """By the steps from the record, as a table would spell them."""
+    """By the steps from the record, as a table would spell them. Some may be empty in all."""
 
     def add(self, record: Element) -> None:
         self.records[local_name(record)] += 1
@@ -55,6 +55,8 @@ class Profile:
         for steps, text in _values(record, ()):
             if steps in self.paths or len(self.paths) < _MOST_PATHS:
                 filled = self.paths.setdefault(steps, Filled())
+                if not text.strip():
+                    continue
                 filled.records += steps not in counted
                 counted.add(steps)
                 example = " ".join(text.split())[:_LONGEST_EXAMPLE]
@@ -74,8 +76,10 @@ def profile_of(
             for one in _xml_records(path, tags) if path in documents_ else _rows(path):
                 profile.add(one)
         except Problem as problem:
-            raise UsageError(replace(problem.finding, file=str(path))) from None
-    if not profile.paths:
+            if not (record and problem.finding.code == "format-unrecognised"):
+                raise UsageError(replace(problem.finding, file=str(path))) from None
+            raise UsageError(finding("samples-recordless", file=path, name=record)) from None
+    if not any(filled.records for filled in profile.paths.values()):
         raise UsageError(finding("samples-empty", file=samples[0]))
     return profile
 
@@ -105,7 +109,9 @@ def _rows(path: Path) -> Iterator[Element]:
             header = spreadsheets.Header("", "row", headings, tags)
             for number, cells in chain(first, sheet.rows):
                 if number > top and cells != headings:
-                    yield spreadsheets.element_of(header, list(map(xmlio.as_xml_text, cells)))
+                    row = spreadsheets.element_of(header, list(map(xmlio.as_xml_text, cells)))
+                    row.extend(row.makeelement(tag) for tag in tags if tag)  # empty ones too
+                    yield row
 
 
 def _xml_records(path: Path, tags: list[str]) -> Iterator[Element]:
@@ -173,16 +179,17 @@ def _unwrapped(root: Element) -> Element:
 
 
 def _count(element: Element) -> int:
-    return sum(1 for _ in _values(element, ()))
+    return sum(1 for _, text in _values(element, ()) if text.strip())
 
 
 def _values(element: Element, steps: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], str]]:
+    """Empty ones too: a restriction is often empty in a sample."""
     own = (element.text or "") + "".join(child.tail or "" for child in element)
-    if steps and own.strip():
+    if steps and (own.strip() or not len(element)):
         yield steps, "".join(element.itertext())
     for name, text in element.items():
         told = steps and f"[@{name!s}=" in steps[-1]
-        if text.strip() and not (told or name == "KDN" or str(name).startswith(XSI)):
+        if not (told or name == "KDN" or str(name).startswith(XSI)):
             yield (*steps, "@" + str(name).rpartition("}")[2]), text
     for child in element if len(steps) < _DEEPEST else ():
         yield from _values(child, (*steps, _step(child)))
