@@ -6,7 +6,9 @@ from dataclasses import replace
 
 from crosswalk.core.findings import Finding, finding
 
-_SHOWN_DETAILS = frozenset({"parent", "place", "basis", "via", "what", "limit", "count", "codec"})
+_SHOWN_DETAILS = frozenset(
+    {"parent", "place", "basis", "via", "what", "limit", "count", "codec", "format", "element"}
+)
 _ABOUT_ELEMENTS = (
     "element-",
     "value-",
@@ -25,6 +27,7 @@ _ABOUT_OUTPUT = (
     "profile-",
     "cell-",
     "route-",
+    "saf-field-",
 )
 _OWN_FILES = ("", "Metadata.xml", "PackagingInformation.xml")
 _HIDDEN = "▒"
@@ -40,7 +43,7 @@ def _unquoting(one: Finding) -> Finding:
         return one
     shown = _SHOWN_DETAILS | ({"name"} if one.code.startswith(_ABOUT_ELEMENTS) else set())
     details = {
-        name: text if name in shown or text == "미상" else _HIDDEN
+        name: text if name in shown or text in ("미상", *_OWN_FILES) else _HIDDEN
         for name, text in one.details.items()
     }
     return replace(one, details=details, file=one.file if one.file in _OWN_FILES else _HIDDEN)

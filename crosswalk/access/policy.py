@@ -66,7 +66,8 @@ def judge(marks: Marks, context: Context) -> Level:
     context.findings += _due_for_review(marks, context)
     if level == Level.LIST:
         context.note("access-list-only")
-    context.public = r.OPEN in marks and not lifted(marks, context.options)
+    today = context.options.started.date()
+    context.public = r.OPEN in marks and not any(r.restricts(mark, today) for mark in marks)
     return level
 
 
@@ -117,7 +118,8 @@ def screen_source(leg: Leg) -> None:
 
 def _due_for_review(marks: Marks, context: Context) -> list[Finding]:
     today = context.options.started.date()
-    passed = sorted(r.detail_of(mark) for mark in marks if r.has_passed(mark, today))
+    limits = (mark for mark in marks if r.kind_of(mark) == r.UNTIL)
+    passed = sorted(r.detail_of(mark) for mark in limits if r.has_passed(mark, today))
     return [finding("access-review-due", date=day) for day in passed[-1:]]
 
 

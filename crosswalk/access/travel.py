@@ -59,6 +59,8 @@ def keep(
         return
     if package:
         wanted = wanted | access.exposes(package, item)
+        if (source := built_in().get(package.format)) and source.access:
+            wanted |= source.access.left_behind(package)
     today = context.options.started.date()
     wanted = {one for one in wanted if one not in access.derives and not r.has_passed(one, today)}
     if r.CLOSED in wanted:
@@ -81,7 +83,7 @@ def keep(
     after = restrictions_of(item, access)
     if lost := _lacking(wanted, after):
         raise Problem(finding("access-unstatable", format=form.name, names=_names(lost)))
-    if added := {one for one in _lacking(wanted, before) if r.level_of([one], today)}:
+    if added := {one for one in _lacking(wanted, before) if r.restricts(one, today)}:
         code = "access-default-named" if added <= UNSTATED else "access-restated"
         context.note(code, format=form.name, names=_names(added))
     elif lacking:

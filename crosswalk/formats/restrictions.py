@@ -36,6 +36,8 @@ UNKNOWN = "공개구분 불명"
 CLOSED = "비공개"
 GROUND = "비공개 사유"
 UNTIL = "공개제한"
+EMBARGO = "엠바고"
+"""A repository's limit date, which leaves the description public and keeps the files in."""
 UNREADABLE = "열람불가"
 DESIGNATED = "지정열람"
 RECALLED = "회수"
@@ -59,7 +61,7 @@ class Level(IntEnum):
 
 
 _LEVELS = {
-    **dict.fromkeys((OPEN, CATALOGUED, RANGE_ASSUMED, OMITTED), Level.FULL),
+    **dict.fromkeys((OPEN, CATALOGUED, RANGE_ASSUMED, OMITTED, EMBARGO), Level.FULL),
     **dict.fromkeys((PARTIAL, LIST_ONLY), Level.LIST),
     SECRET: Level.CLASSIFIED,
 }
@@ -88,6 +90,10 @@ class Access:
         """The OMITTED marks that an item needs because of where a table put a package's values."""
         return set()
 
+    def left_behind(self, item: Item) -> Marks:
+        """The marks that stand, in another archival format, for what only this one can hand on."""
+        return set()
+
     def state(self, item: Item, marks: Marks) -> None:
         """Write each restriction in the format's own elements, or else the strictest it has."""
 
@@ -112,13 +118,19 @@ def marked(kind: str, detail: str) -> str:
 def has_passed(mark: str, today: date) -> bool:
     """Whether it is a limit date, and lies behind us."""
     day = detail_of(mark)
-    return kind_of(mark) == UNTIL and day[:4].isdecimal() and day < today.isoformat()
+    return kind_of(mark) in (UNTIL, EMBARGO) and day[:4].isdecimal() and day < today.isoformat()
 
 
 def level_of(marks: Iterable[str], today: date) -> Level:
     """The strictest wins. A word that we do not know withholds."""
     binding = (mark for mark in marks if not has_passed(mark, today))
     return max((_LEVELS.get(kind_of(one), Level.WITHHELD) for one in binding), default=Level.FULL)
+
+
+def restricts(mark: str, today: date) -> bool:
+    """Whether it keeps anything in, if only the files."""
+    embargoed = kind_of(mark) == EMBARGO and not has_passed(mark, today)
+    return embargoed or level_of([mark], today) > Level.FULL
 
 
 def word(text: str | None) -> str:

@@ -39,7 +39,7 @@ class Extracting(Context):
 
 def read_record(context: Extracting) -> None:
     read(context)
-    if not form_of(context).archival:
+    if not (form_of(context).archival or context.item.payloads):
         raise Halt("skipped", finding("nothing-to-extract", format=context.item.format))
 
 

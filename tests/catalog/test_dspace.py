@@ -5,6 +5,7 @@ import re
 import pytest
 from lxml import etree
 
+import crosswalk
 from tests.catalog.support import as_dc, convert_all, dc_record, harvest, statements, written
 from tests.support import FIXTURES, codes, convert_one, converted, entries, metadata, validate_one
 
@@ -106,8 +107,46 @@ def test_each_form_becomes_the_same_record_and_package(tmp_path, kind):
     assert metadata(package).findtext(".//RecordID") == "http://hdl.handle.net/1/42"
     assert metadata(package).findtext(".//DateTimeCreated") == "1998-02-01T00:00:00"
     result = convert_one(package, "saf", tmp_path / "back", include_restricted=True)
-    assert "saf-field-local" in codes(result)
+    (local,) = (one for one in result.findings if one.code == "saf-field-local")
+    assert "local.degree.name" in local.message
     assert [one for one in imported(tmp_path / "back")[0][0] if one[1] != "rights"] == FIELDS
+
+
+@pytest.mark.parametrize(
+    "chain", ["", "neo3", "neo2", "cards", "neo3 neo2 neo3", "neo3 cards neo3"]
+)
+@pytest.mark.parametrize(("day", "ended"), [("2149-01-01", False), ("2001-01-01", True)])
+def test_an_embargo_keeps_the_files_in_along_any_chain(tmp_path, chain, day, ended):
+    source = folder(tmp_path / "in" / "1", [*FIELDS, OPEN, ("local", "embargo", "terms", "", day)])
+    for step, to in enumerate(chain.split()):
+        assert crosswalk.convert(source, to, tmp_path / str(step), jobs=1).ok
+        source = tmp_path / str(step)
+    convert_all(source, "saf", tmp_path / "out")
+    items = imported(tmp_path / "out")
+    assert "가람천 연구" in [field[4] for fields, _ in items for field in fields]
+    assert [data for _, files in items for data in files.values()] == [b"%PDF the paper"] * ended
+
+
+@pytest.mark.parametrize("group", ["Staff", "Anonymous"])
+@pytest.mark.parametrize("to", ["neo3", "neo2", "cards"])
+def test_a_file_for_some_readers_never_comes_out_for_all(tmp_path, to, group):
+    line = f"논문 1.pdf\tbundle:ORIGINAL\tpermissions:-r '{group}'"
+    convert_all(folder(tmp_path / "in" / "1", [*FIELDS, OPEN], line), to, tmp_path / to)
+    convert_all(tmp_path / to, "saf", tmp_path / "out")
+    elsewhere = ["논문 1.pdf\tbundle:ORIGINAL"] if group == "Anonymous" else []
+    lines = [one for _, files in imported(tmp_path / "out") for one in files]
+    assert lines == ([line] if to == "neo3" else elsewhere)
+
+
+def test_a_withdrawn_item_is_skipped(tmp_path):
+    source = written(tmp_path / "a.xml", dim(FIELDS).replace("<dim ", '<dim withdrawn="y" '))
+    (result,) = convert_all(source, "oai_dc", tmp_path / "out")
+    assert (result.status, codes(result, "info")) == ("skipped", {"record-deleted"})
+
+
+def test_the_files_of_a_folder_are_extracted(tmp_path):
+    assert crosswalk.extract(folder(tmp_path / "in" / "1").parent, tmp_path / "out", jobs=1).ok
+    assert (tmp_path / "out" / "1" / "논문 1.pdf").read_bytes() == b"%PDF the paper"
 
 
 @pytest.mark.parametrize("through_a_package", [True, False])

@@ -10,6 +10,7 @@ from lxml import etree
 
 from crosswalk.core.item import Context, Item
 from crosswalk.core.resources import Library
+from crosswalk.core.results import Halt
 from crosswalk.io import xmlio
 from crosswalk.io.xmlio import Element, local_name
 
@@ -102,6 +103,8 @@ def is_dspace(record: Element) -> bool:
 
 
 def item_of(record: Element, context: Context) -> Item:
+    if record.get("withdrawn", "").lower() in ("y", "yes", "true"):
+        raise Halt("skipped", context.finding("record-deleted", record))
     tree = Tree(context.options.library)
     tree.read(record)
     return Item(NAME, tree.root)

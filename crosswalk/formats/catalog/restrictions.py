@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import unicodedata
 from collections.abc import Callable, Collection, Iterator
-from datetime import date
 
 from lxml import etree
 
@@ -51,7 +50,7 @@ _UNSEEN = regex("[\u00ad\u200b-\u200f\u2060\ufeff]")
 class CatalogAccess(Access):
     def stated(self, item: Item, assumed: Collection[Element]) -> Marks:
         marks = {r.CATALOGUED}.union(*map(meaning, rights_in(item.root)))
-        return marks - {r.OPEN} if r.OPEN in marks and _is_embargoed(item.root) else marks
+        return marks | embargoes(item.root) if item.payloads else marks
 
     def note_fields(self, item: Item) -> Iterator[Element]:
         tops = item.root.iter(*_RIGHTS, _DSPACE, "{*}description")
@@ -86,11 +85,10 @@ def rights_in(record: Element) -> Iterator[str]:
             yield "".join(map(str, rights.itertext()))
 
 
-def _is_embargoed(record: Element) -> bool:
-    """A repository's embargo leaves the description public, and keeps the files in."""
+def embargoes(record: Element) -> Marks:
     fields = (one for one in record.iter() if local_name(one).lower().startswith("embargo"))
-    limits = (r.limit(str(text)) for one in fields for text in one.itertext())
-    return r.level_of(set().union(*limits), date.today()) > r.Level.FULL
+    limits = (mark for one in fields for text in one.itertext() for mark in r.limit(str(text)))
+    return {r.marked(r.EMBARGO, r.detail_of(mark)) for mark in limits}
 
 
 @functools.lru_cache(maxsize=256)

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from crosswalk.core.item import Item
+from crosswalk.core.patterns import regex
 from crosswalk.formats import restrictions as r
-from crosswalk.formats.catalog.restrictions import meaning, rights_in
+from crosswalk.formats.catalog.restrictions import embargoes, meaning, rights_in
 from crosswalk.formats.neo2.restrictions import Neo2Access
 from crosswalk.formats.restrictions import Marks
 from crosswalk.io.xmlio import Element, local_name
 
 _SUBTYPE = "{*}PreservationDescInfo/{*}ObjectMetadata/{*}ObjectSubType"
+_READERS = regex(r"-r\b(?!\W*Anonymous\b)")
 _UNDERSTOOD = {
     *("SecurityCon", "InternalAccessScope", "ExternalAccessCon", "DesignationAccessCon"),
     *("ExternalAccessControl", "ExternalAccessReason", "LimitedContents", "ExternalAccessDue"),
@@ -30,9 +32,17 @@ class Neo3Access(Neo2Access):
         held = root.find("{*}DescriptiveMetadata/*")
         if held is not None and root.findtext(_SUBTYPE) == r.CATALOGUED:
             marks |= (own := _of_held(held, marks))
-            if r.UNDECIDED not in own and root.find("*/{*}ContentItem") is None:
+            if root.find("*/{*}ContentItem") is not None:
+                marks |= embargoes(held)
+            elif r.UNDECIDED not in own:
                 marks.add(r.CATALOGUED)
         return marks
+
+    def left_behind(self, item: Item) -> Marks:
+        """DSpace's permissions on a file return only with the record that the package holds."""
+        files = item.root.iterfind("{*}DescriptiveMetadata/*/{*}file")
+        limited = any(_READERS.search(one.get("permissions", "")) for one in files)
+        return {r.marked(r.EMBARGO, "읽기 권한")} if limited else set()
 
     def state(self, item: Item, marks: Marks) -> None:
         """A card's own disclosure stays beside what it inherits, so that the card can return."""
