@@ -67,7 +67,7 @@ class Run:
         watcher: Watcher,
         publisher: Publisher | None,
     ) -> None:
-        self.options = plan.options
+        self.options, self.folder = plan.options, plan.folder
         self.index: Index = search.index
         self.results = Results(self.index, plan.options.lang)
         self.page = Page()
@@ -230,7 +230,7 @@ class Run:
 
     def _note(self, findings: list[Finding]) -> None:
         if findings:
-            folder = readable(str(self._plan.folder))
+            folder = readable(str(self.folder))
             self._record(next(self._numbers), Result.about(folder, findings))
 
     def _converted(self) -> Iterator[Result]:

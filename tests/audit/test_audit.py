@@ -396,7 +396,14 @@ def test_the_folders_own_inventory_serves_as_the_earlier_one(top):
     audit(top, "in/cards", [])
     change_an_attachment(top)
     earlier = top / "audit" / "crosswalk-inventory.csv"
-    assert audit(top, "in/cards", [], earlier=earlier)[1] == {("DOC02.xml", "item-changed")}
+    then, now = earlier.read_bytes(), earlier.with_name("crosswalk-inventory-2.csv")
+    for _ in range(2):
+        summary, found = audit(top, "in/cards", [], earlier=earlier)
+        assert found == {("DOC02.xml", "item-changed")}
+        assert earlier.read_bytes() == then != now.read_bytes()
+        assert now.name in summary.remarks[0]
+    assert audit(top, "in/cards", [], earlier=now)[1] == set()
+    assert (earlier.read_bytes() != then, now.exists()) == (True, False)
 
 
 @pytest.mark.parametrize(

@@ -75,14 +75,20 @@ class Audit(Verb[Auditing]):
                 fixity.compare(index, options.earlier) if options.earlier else (),
             )
         )
-        run.write_shared(functools.partial(inventory.write_inventory, _rows(run, statement)))
+        kept = _still_needed(run)
+        name = inventory.name_beside(kept)
+        run.write_shared(functools.partial(inventory.write_inventory, _rows(run, statement), kept))
+        if kept:
+            run.remarks.append(
+                text(options.lang, "audit.earlier-kept", earlier=kept.name, name=name)
+            )
         if options.sources:
             run.remarks.append(statement.on_migration(functools.partial(text, options.lang)))
         korean = functools.partial(text, "ko")
         values = {"statement": statement, "korean": korean, "ended": datetime.now()}
         values["inputs"] = run.inputs
         values["sources"] = list(map(real_path, options.sources))
-        run.page = Page("audit", {**values, "options": options})
+        run.page = Page("audit", {**values, "options": options, "inventory": name})
 
 
 def _entered(found: Found, *, is_source: bool) -> Found:
@@ -92,6 +98,17 @@ def _entered(found: Found, *, is_source: bool) -> Found:
     entry = Entry(found.name, is_source).dumps()
     name = "sources/" * is_source + found.name
     return found.but(name=name, fragment=entry, stamp=found.stamp + name)
+
+
+def _still_needed(run: Run) -> Path | None:
+    """The earlier inventory, if this run would replace it while it is all that shows a loss."""
+    if not (run.options.earlier and run.folder):
+        return None
+    earlier = real_path(run.options.earlier)
+    if earlier not in (run.folder / inventory.NAME, run.folder / inventory.SECOND_NAME):
+        return None
+    codes = (one.code for result in run.results for one in result.findings if one.level == "error")
+    return earlier if any(code in ("item-changed", "item-gone") for code in codes) else None
 
 
 def _rows(run: Run, statement: Statement) -> Iterator[inventory.Row]:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from crosswalk.core.findings import Problem, UsageError, finding
+from crosswalk.core.item import file_chunks
 from crosswalk.core.results import Result
 from crosswalk.core.texts import visible
 from crosswalk.io.names import extended, readable
@@ -18,6 +19,8 @@ from crosswalk.io.sheets import EXCEL_ENCODING, guarded
 from crosswalk.verbs.audit.entry import Entry
 
 NAME = "crosswalk-inventory.csv"
+SECOND_NAME = "crosswalk-inventory-2.csv"
+"""For the new inventory, while the earlier one has to stay in its place."""
 VERSION = "1"
 COLUMNS = (
     *("path", "identifier", "title", "dates", "department", "retention", "disclosure"),
@@ -52,8 +55,16 @@ def row_of(result: Result, entry: Entry, source: str) -> Row:
     }
 
 
-def write_inventory(items: Iterable[Row], output: Output) -> None:
-    with output.file(NAME) as file:
+def name_beside(kept: Path | None) -> str:
+    return SECOND_NAME if kept and kept.name == NAME else NAME
+
+
+def write_inventory(items: Iterable[Row], kept: Path | None, output: Output) -> None:
+    """`kept` is an earlier inventory that this one would otherwise replace."""
+    if kept:
+        with output.file(kept.name) as file:
+            file.writelines(file_chunks(kept))
+    with output.file(name_beside(kept)) as file:
         sheet = csv.writer(codecs.getwriter(EXCEL_ENCODING)(file))
         sheet.writerow(COLUMNS)
         sheet.writerows([guarded(visible(row[name])) for name in COLUMNS] for row in items)
