@@ -117,10 +117,18 @@ class Publisher:
             self._journal.note_record(item, result.record)
         if not self.archival or result.status != "converted":
             return self.folder.retire(item, keep=self.archival)
-        displaced = self._journal.record_of(item) not in ("", result.record)
-        notes = self.folder.retire(item, keep=displaced)
+        loss = self._loss(item, result)
+        notes = self.folder.retire(item, keep=bool(loss))
         self._journal.note_record(item, result.record)
-        return [replace(one, code=self._verb.displaced) for one in notes] if displaced else notes
+        return [replace(one, code=loss) for one in notes] if loss else notes
+
+    def _loss(self, item: int, result: Result) -> str:
+        """The finding for earlier outputs that this result does not make up for, if any."""
+        if self._journal.record_of(item) not in ("", result.record):
+            return self._verb.displaced
+        earlier = self._journal.earlier(item)
+        unsigned = earlier and _is_signed(earlier.result) and not _is_signed(result)
+        return "output-unsigned" if unsigned else ""
 
     def _number(self, result: Result) -> None:
         """A restored name, or one that another target has used, is known only now.
@@ -181,6 +189,10 @@ class Publisher:
                 source, form = earlier.result.source, earlier.result.format
                 yield Result(source, "withheld", form, findings=[finding("output-withdrawn")])
             self._journal.forget_result(item)
+
+
+def _is_signed(result: Result) -> bool:
+    return any(one.code == "signature-made" for one in result.findings)
 
 
 def _repeated(result: Result, source: str) -> Result:

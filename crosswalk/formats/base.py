@@ -134,8 +134,8 @@ class Format:
         """
         return None
 
-    def check_signatures(self, item: Item, context: Context) -> None:
-        """The part of `audit` that can be asked for whatever the target is."""
+    def check_seals(self, item: Item, context: Context) -> None:
+        """The part of `audit` that needs no payload: signatures, and the digest of the metadata."""
 
     def review(self, results: Iterable[Result], options: Options) -> Iterable[Result]:
         """Checks across all validated items of the family. `results` can be read many times."""

@@ -99,6 +99,16 @@ def extension(certificate: Certificate, kind: type[_Extension]) -> _Extension | 
         raise ValueError(error) from None
 
 
+def is_for_signing(certificate: Certificate) -> bool:
+    """By its key usage. That of a self-signed one often names only the signing of certificates."""
+    try:
+        usage = extension(certificate, x509.KeyUsage)
+    except ValueError:
+        return False
+    is_root = subject(certificate) == issuer(certificate)
+    return usage is None or usage.digital_signature or usage.content_commitment or is_root
+
+
 def facts(certificate: Certificate) -> dict[str, str]:
     """What findings say of a signer."""
     return {

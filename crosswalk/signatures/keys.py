@@ -14,7 +14,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, padding, rsa, utils
 from cryptography.hazmat.primitives.asymmetric.types import PrivateKeyTypes
 from cryptography.hazmat.primitives.serialization import pkcs12
-from cryptography.x509 import Certificate
+from cryptography.x509 import Certificate, PublicKeyAlgorithmOID
 
 from crosswalk.core.findings import UsageError
 from crosswalk.core.patterns import regex
@@ -85,6 +85,8 @@ def load_signer(
     own = next((one for one in given if certificates.public_key(one) == key.public_key()), None)
     if own is None:
         raise refusal("signature-key-mismatch", key_file, signer=certificates.subject(given[0]))
+    if own.public_key_algorithm_oid == PublicKeyAlgorithmOID.RSASSA_PSS:
+        raise refusal("signature-key-unsupported", key_file)  # such a key is bound to that padding
     return Signer(key, own, tuple(one for one in dict.fromkeys(given + chain) if one != own))
 
 

@@ -11,7 +11,7 @@ from cryptography.x509 import Certificate
 from crosswalk.core.dates import as_date_time
 from crosswalk.core.findings import Finding, finding
 from crosswalk.core.settings import Options
-from crosswalk.signatures.certificates import facts, issuer, subject, valid_at
+from crosswalk.signatures.certificates import facts, is_for_signing, issuer, subject, valid_at
 
 if TYPE_CHECKING:
     from crosswalk.signatures.keys import Signer
@@ -39,12 +39,16 @@ def of_checked(
         yield finding("signature-trusted", signer=subject(signer), anchor=subject(anchor))
     else:
         yield finding("signature-untrusted", signer=subject(signer), issuer=issuer(signer))
+        if not is_for_signing(signer):
+            yield _about(signer, "signature-usage-wrong")
 
 
 def of_made(signer: Signer) -> Iterator[Finding]:
     yield _about(signer.certificate, "signature-made", algorithm=signer.algorithm)
     if not valid_at(signer.certificate, datetime.now(UTC)):
         yield _about(signer.certificate, "signature-out-of-date")
+    if not is_for_signing(signer.certificate):
+        yield _about(signer.certificate, "signature-usage-wrong")
 
 
 def _about(signer: Certificate, code: str, **details: object) -> Finding:

@@ -100,6 +100,4 @@ def _may_sign(path: list[Certificate]) -> bool:
         permitted = limits.permitted_subtrees if limits else None
         if permitted and forms.isdisjoint(map(type, permitted)):
             return False
-    usage = extension(signer, x509.KeyUsage)
-    is_root = subject(signer) == issuer(signer)
-    return usage is None or usage.digital_signature or usage.content_commitment or is_root
+    return certificates.is_for_signing(signer)

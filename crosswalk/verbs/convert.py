@@ -52,15 +52,16 @@ def read_source(context: Conversion) -> None:
     """The reports lie beside a catalog, and so name a record only as the catalog does."""
     (read if context.target.archival else read_only)(context)
     if policy.applies(form := form_of(context), context.target):
-        context.result.record = record_key(form.label(context.item)[0].strip())
+        key = record_key(form.label(context.item)[0].strip())
+        context.result.record = key and key + context.found.part  # a part has its card's ID
 
 
 def verify_source(context: Conversion) -> None:
-    """A catalog takes no payloads, so on the way there only signatures are checked."""
+    """Most catalogs take no payloads, and one that does checks them as they stream."""
     if context.target.archival:
         verify(context)
     else:
-        form_of(context).check_signatures(context.item, context)
+        form_of(context).check_seals(context.item, context)
 
 
 def receive(context: Conversion) -> None:

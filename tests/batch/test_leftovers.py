@@ -11,7 +11,8 @@ import crosswalk
 from tests.batch.holdings import RECORD, convert, holdings, set_aside, written
 from tests.cards.support import TRANSFER
 from tests.catalog.support import csv_rows, dc_record, harvest
-from tests.support import codes, only
+from tests.signatures.pki import identity
+from tests.support import codes, edit_package, only
 
 OTHER = RECORD.replace(b"000012</RecordID>", b"000099</RecordID>")
 RETITLED = RECORD.replace(b"</MainTitle>", b" 2</MainTitle>")
@@ -197,3 +198,30 @@ def test_a_withheld_record_that_another_source_publishes_is_named(runs, to, tmp_
     assert named == [(str(tmp_path / "b/r2.neo"), str(tmp_path / "a/r.neo"))]
     (tmp_path / "b/r2.neo").unlink()
     assert "access-published-elsewhere" not in warned(convert(tmp_path / "a", out, to))
+
+
+def test_a_withheld_part_is_not_taken_for_its_card(tmp_path):
+    summary = convert(TRANSFER, tmp_path / "out", "oai_dc")
+    assert "withheld" in {result.status for result in summary if "#" in result.source}
+    assert "access-published-elsewhere" not in warned(summary)
+
+
+@pytest.mark.parametrize("to", ["neo3", "neo2"])
+def test_a_signed_output_does_not_give_way_to_an_unsigned_one(source, out, tmp_path, to):
+    holdings(source, "a.neo")
+    convert(source, out, to, **identity().options(tmp_path))
+    result = only(convert(source, out, to, **identity().options(tmp_path)))
+    signed = (out / result.outputs[0]).read_bytes()
+    assert not set_aside(out)
+    assert "output-unsigned" in warned(convert(source, out, to))
+    assert [path.read_bytes() for path in (out / ".crosswalk/set-aside").iterdir()] == [signed]
+
+
+def test_a_package_that_was_edited_enters_no_catalog_in_silence(source, out, tmp_path):
+    holdings(source, "a.neo")
+    convert(source, out)
+    edit_package(out / "a.neo3", "</MainTitle>", " 2</MainTitle>")
+    result = only(convert(out / "a.neo3", tmp_path / "catalog", "csv"))
+    (changed,) = (one for one in result.findings if one.code == "metadata-changed")
+    assert (changed.level, changed.message[:12]) == ("warning", "Metadata.xml")
+    assert not convert(out / "a.neo3", tmp_path / "strict", "csv", strict=True).ok

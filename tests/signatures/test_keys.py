@@ -80,6 +80,14 @@ def test_unsupported_keys(make, tmp_path):
     assert refusal(**options) == "signature-key-unsupported"
 
 
+@needs_openssl
+def test_a_key_that_is_bound_to_pss_is_unsupported(tmp_path):
+    key, certificate = tmp_path / "a.key", tmp_path / "a.pem"
+    kind = "-newkey", "rsa-pss", "-pkeyopt", "rsa_keygen_bits:2048"
+    openssl("req", "-x509", *kind, "-nodes", "-subj", "/CN=a", "-keyout", key, "-out", certificate)
+    assert refusal(sign_key=key, sign_cert=certificate) == "signature-key-unsupported"
+
+
 def test_a_chain_may_come_in_any_order_and_share_the_file_with_its_key(tmp_path):
     root = authority()
     me = identity(by=root)

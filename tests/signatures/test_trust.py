@@ -11,6 +11,7 @@ from crosswalk.signatures import certificates
 from crosswalk.signatures.standing import of_checked
 from crosswalk.signatures.trust import anchor_of
 from tests.signatures.pki import authority, identity, needs_openssl
+from tests.support import FIXTURES, codes, convert_one, validate_one
 
 
 def trusted(signer, offered, anchors):
@@ -144,3 +145,14 @@ def test_openssl_judges_those_chains_alike(name, tmp_path):
     files = ["-CAfile", root.file(tmp_path), "-untrusted", middle.file(tmp_path), me.file(tmp_path)]
     run = subprocess.run(["openssl", "verify", *files], capture_output=True)
     assert (run.returncode == 0) is expected
+
+
+def test_a_certificate_that_is_not_for_signing_is_named_as_the_cause(tmp_path):
+    root = authority()
+    me = identity(by=root, extensions=[usage("key_agreement")])
+    result = convert_one(
+        FIXTURES / "neo2/record.neo", "neo3", tmp_path / "o", **me.options(tmp_path)
+    )
+    assert "signature-usage-wrong" in codes(result, "warning")
+    checked = validate_one(tmp_path / "o" / result.outputs[0], trust=[root.file(tmp_path)])
+    assert {"signature-untrusted", "signature-usage-wrong"} <= codes(checked)

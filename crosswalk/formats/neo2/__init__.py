@@ -34,9 +34,9 @@ class Neo2(Format):
 
     def audit(self, item: Item, context: Context) -> None:
         check_strangers(item.root, context)
-        self.check_signatures(item, context)
+        self.check_seals(item, context)
 
-    def check_signatures(self, item: Item, context: Context) -> None:
+    def check_seals(self, item: Item, context: Context) -> None:
         assert isinstance(item, reader.Neo2Item)
         signatures.check(item, context)
 

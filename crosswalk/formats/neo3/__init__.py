@@ -13,7 +13,7 @@ from crosswalk.formats.neo2.reader import label
 from crosswalk.formats.neo2.record import Restoration
 from crosswalk.formats.neo3 import history, reader, signature
 from crosswalk.formats.neo3.amending import Neo3Amendment
-from crosswalk.formats.neo3.audit import audit
+from crosswalk.formats.neo3.audit import audit, check_metadata
 from crosswalk.formats.neo3.containers import METADATA
 from crosswalk.formats.neo3.links import group_files, link_payloads
 from crosswalk.formats.neo3.reader import N
@@ -58,8 +58,9 @@ class Neo3(Format):
         audit(item, context)
         signature.check_package(item, context)
 
-    def check_signatures(self, item: Item, context: Context) -> None:
+    def check_seals(self, item: Item, context: Context) -> None:
         assert isinstance(item, reader.Neo3Item)
+        check_metadata(item.package)
         if context.options.check_signatures or context.options.trust:
             signature.check_package(item, context)
 

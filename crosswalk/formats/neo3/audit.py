@@ -47,10 +47,23 @@ def audit(item: Neo3Item, context: Context) -> None:
             stored = item.payloads.get(item.links.get(element, ""))
             if isinstance(stored, Stored):
                 _check_facts(element, prefix, stored, context)
+    check_metadata(package)
     for path, part in package.parts.items():
-        part.mismatch = "metadata-changed" if path.lower() == METADATA.lower() else part.mismatch
-        for _ in part.chunks():
-            pass
+        if path.lower() != METADATA.lower():
+            _read_through(part)
+
+
+def check_metadata(package: Package) -> None:
+    """Against its digest in the manifest."""
+    for path, part in package.parts.items():
+        if path.lower() == METADATA.lower():
+            part.mismatch = "metadata-changed"
+            _read_through(part)
+
+
+def _read_through(part: Stored) -> None:
+    for _ in part.chunks():
+        pass
 
 
 def _check_parts(package: Package, context: Context) -> None:

@@ -54,7 +54,7 @@ def take_source(context: Auditing) -> None:
         raise Problem(finding("source-unprovable", format=item.format))
     context.entry.origin, context.entry.first_title = json.dumps(origin), form.label(item)[1]
     if context.options.check_signatures:
-        form.check_signatures(item, context)
+        form.check_seals(item, context)
     context.end()
 
 
