@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 from lxml import etree
 
@@ -91,7 +91,7 @@ class CardWriter(Writer):
             self._hand_over(share, [])
 
     def _hand_over(self, share: Share, names: list[str]) -> None:
-        self.fragment = json.dumps(asdict(share), ensure_ascii=False)
+        self.fragment = json.dumps(vars(share), ensure_ascii=False)
         self.shared = names
 
     def _share(self, kind: str, root: Element) -> Share:
