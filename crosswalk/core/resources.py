@@ -29,12 +29,12 @@ class Library(NamedTuple):
     mappings: Path | None
     schemas: Path | None
     fingerprint: str
-    """Changes whenever a table, schema, stylesheet or the engine does."""
+    """Changes whenever a table, a schema, a stylesheet or Crosswalk's code does."""
 
     @classmethod
     def open(cls, mappings: Path | None = None, schemas: Path | None = None) -> Library:
         own = [folder.resolve() if folder else None for folder in (mappings, schemas)]
-        built_in = [PACKAGE / "engine", *(DATA / name for name in _COMPILED_FROM)]
+        built_in = [PACKAGE, *(DATA / name for name in _COMPILED_FROM)]
         digest = hashlib.sha256()
         for folder in filter(None, built_in + own):
             for path in _sources(folder):
@@ -96,8 +96,8 @@ class Library(NamedTuple):
 
 
 def _sources(top: Path) -> Iterator[Path]:
-    """The files that decide what is compiled, in a fixed order."""
-    suffixes = (".py",) if top == PACKAGE / "engine" else _SOURCE_SUFFIXES
+    """The files that decide what becomes of an item, in a fixed order."""
+    suffixes = (".py",) if top == PACKAGE else _SOURCE_SUFFIXES
     for under, _, names in sorted(os.walk(top)):
         folder = Path(under)
         paths = (folder / name for name in sorted(names) if name.lower().endswith(suffixes))

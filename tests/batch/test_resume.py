@@ -10,6 +10,7 @@ import crosswalk
 from crosswalk import UsageError
 from crosswalk.batch import discovery
 from crosswalk.batch.stamps import options_stamp, stamped
+from crosswalk.core import resources
 from crosswalk.core.findings import finding
 from crosswalk.core.item import Found
 from crosswalk.core.settings import Options
@@ -105,6 +106,18 @@ def test_other_options_or_tables_redo_an_item(tmp_path, source, out):
     shutil.copytree(ROOT / "mappings" / "codes", own / "codes")
     assert convert(source, out, mappings=own).counts == {"converted": 1}
     assert written(out) == ["a.neo3"]
+
+
+@pytest.mark.parametrize("part", ["access", "formats/cards", "signatures", "engine"])
+def test_an_upgrade_of_any_code_redoes_an_item(tmp_path, source, out, monkeypatch, part):
+    """A corrected check or access rule must reach what an earlier version let through."""
+    installed = shutil.copytree(resources.PACKAGE, tmp_path / "crosswalk")
+    monkeypatch.setattr(resources, "PACKAGE", installed)
+    convert(holdings(source, "a.neo"), out)
+    assert convert(source, out).counts == {"skipped": 1}
+    with (installed / part / "__init__.py").open("a") as code:
+        code.write("CORRECTED = True\n")
+    assert convert(source, out).counts == {"converted": 1}
 
 
 def test_a_signing_key_counts_by_its_content_and_its_password_not_at_all(tmp_path):
