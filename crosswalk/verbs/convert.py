@@ -113,10 +113,15 @@ def check_result(context: Conversion) -> None:
                 context.note("payload-dropped", name=payload.path, format=item.format)
 
 
+def accompany(context: Conversion) -> None:
+    """A document card cannot go without a folder card, which another table makes."""
+    for name in context.final.companions:
+        form = formats(context.options.library)[name]
+        context.writer.accompany(companion(context.legs[-1].source, form, context))
+
+
 def write(context: Conversion) -> None:
     writer, known = context.writer, formats(context.options.library)
-    for name in context.final.companions:
-        writer.accompany(companion(context.legs[-1].source, known[name], context))
     if writer.nests:
         source, aside = context.legs[0].source, Context(context.found, context.options)
         for earlier in known[source.format].revisions(source, aside):
@@ -144,6 +149,7 @@ class Convert(Verb[Conversion]):
         account,
         check_result,
         stop_on_error,
+        accompany,
         write,
     )
     context = Conversion
