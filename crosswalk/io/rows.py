@@ -102,13 +102,13 @@ def _merged(sheet: Any) -> dict[tuple[int, int], int]:
 def _filled_down(
     grid: Iterable[list[str]], merged: dict[tuple[int, int], int]
 ) -> Iterator[list[str]]:
-    """A cell that is merged over several rows holds for each of them."""
+    """A cell that is merged over several rows holds for each of them, whatever it hides."""
     held: dict[int, tuple[int, str]] = {}
     for number, row in enumerate(grid, 1):
         for column, (last, text) in held.items() if any(row) else ():
             if number <= last:
                 row += [""] * (column + 1 - len(row))
-                row[column] = row[column] or text
+                row[column] = text
         for column, text in enumerate(row) if merged else ():
             if (number, column) in merged:
                 held[column] = merged[number, column], text

@@ -317,6 +317,16 @@ def test_a_cell_that_only_looks_empty_removes_nothing(amend, holding, tmp_path):
     assert codes(folder) == {"change-value-spoilt"}
 
 
+def test_a_merged_formula_without_a_result_removes_nothing_below(amend, holding, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (HEADER, [FILE_ID, "제목", "=A1", "정정"], [ID, "공개제한부분", None, "정정"]):
+        book.active.append(row)
+    book.active.merge_cells("C2:C3")
+    book.save(tmp_path / "a.xlsx")
+    results = amend(holding / "in", sheet=tmp_path / "a.xlsx")
+    assert [codes(one) for one in results] == [{"change-value-spoilt"}] * 2
+
+
 def test_a_value_that_a_comma_has_cut_is_refused(amend, package):
     assert codes(only(amend(package, [ID, "제목", "가", "나", "정정"]))) == {"change-cells-surplus"}
 

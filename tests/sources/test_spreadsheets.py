@@ -148,6 +148,18 @@ def test_a_merged_cell_holds_for_each_of_its_rows(tmp_path):
     assert [(row["title"], row["creator"]) for row in catalog(out)] == [("c", "하천과"), ("d", "")]
 
 
+def test_what_a_merged_cell_hides_does_not_open_a_record(tmp_path):
+    """LibreOffice keeps the values that lie under a merged cell."""
+    book = openpyxl.Workbook()
+    for row in (["제목", "공개구분"], ["a", "비공개"], ["b", "공개"], ["c", "공개"]):
+        book.active.append(row)
+    book.active.merged_cells.add("B2:B3")
+    book.save(path := tmp_path / "a.xlsx")
+    results, out = convert(path, "csv")
+    assert [one.status for one in results] == ["withheld", "withheld", "converted"]
+    assert [row["title"] for row in catalog(out)] == ["c"]
+
+
 def test_a_pasted_list_may_order_its_columns_otherwise(tmp_path):
     grid = [["제목", "생산부서", "공개구분"], ["a", "b", "공개"]]
     grid += [["생산부서", "공개구분", "제목"], ["d", "공개", "c"]]

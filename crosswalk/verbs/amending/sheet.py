@@ -77,7 +77,7 @@ def _read(path: Path, name: str, stamp: object) -> Changes:
 def _as_shown(sheet: Sheet, path: Path) -> Sheet:
     """An empty value removes an element, so a workbook's cell must not merely seem empty.
 
-    Merged cells share their value, and a formula without a result stands as an error.
+    A formula without a result stands as an error, in each row that it is merged over.
     """
     import openpyxl
 
