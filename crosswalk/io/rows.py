@@ -19,7 +19,7 @@ from crosswalk.core import limits
 from crosswalk.core.findings import Problem, finding
 from crosswalk.core.patterns import regex
 from crosswalk.io.decoding import choose_codec, wide_encoding
-from crosswalk.io.sheets import csv_rows, unguarded
+from crosswalk.io.sheets import csv_rows, filled_down, unguarded
 from crosswalk.io.xmlio import too_large
 
 _SEPARATORS = ",;\t|"
@@ -83,7 +83,7 @@ def _worksheets(file: io.BufferedReader) -> Iterator[Sheet]:
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some programs state a size that is too small
             grid = ([_text(cell) for cell in row] for row in sheet.iter_rows())
-            yield Sheet(sheet.title, _filled(_filled_down(grid, _merged(sheet))))
+            yield Sheet(sheet.title, _filled(filled_down(grid, _merged(sheet))))
 
 
 def _merged(sheet: Any) -> dict[tuple[int, int], int]:
@@ -97,22 +97,6 @@ def _merged(sheet: Any) -> dict[tuple[int, int], int]:
                 found[int(first), column_index_from_string(column.decode()) - 1] = int(last)
             before = chunk[-100:]
     return found
-
-
-def _filled_down(
-    grid: Iterable[list[str]], merged: dict[tuple[int, int], int]
-) -> Iterator[list[str]]:
-    """A cell that is merged over several rows holds for each of them, whatever it hides."""
-    held: dict[int, tuple[int, str]] = {}
-    for number, row in enumerate(grid, 1):
-        for column, (last, text) in held.items() if any(row) else ():
-            if number <= last:
-                row += [""] * (column + 1 - len(row))
-                row[column] = text
-        for column, text in enumerate(row) if merged else ():
-            if (number, column) in merged:
-                held[column] = merged[number, column], text
-        yield row
 
 
 def _text(cell: Any) -> str:

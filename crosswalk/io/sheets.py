@@ -97,7 +97,28 @@ def _workbook(path: Path) -> Iterable[Iterable[list[str]]]:
     import openpyxl
 
     book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()))
-    return ((list(map(_shown, row)) for row in sheet.iter_rows()) for sheet in book.worksheets)
+    for sheet in book.worksheets:
+        merged = {(one.min_row, one.min_col - 1): one.max_row for one in sheet.merged_cells.ranges}
+        yield filled_down((list(map(_shown, row)) for row in sheet.iter_rows()), merged)
+
+
+def filled_down(
+    grid: Iterable[list[str]], merged: dict[tuple[int, int], int]
+) -> Iterator[list[str]]:
+    """A cell that is merged over several rows holds for each of them, whatever it hides.
+
+    `merged` has each one's last row, by its first row (from 1) and its column (from 0).
+    """
+    held: dict[int, tuple[int, str]] = {}
+    for number, row in enumerate(grid, 1):
+        for column, (last, text) in held.items() if any(row) else ():
+            if number <= last:
+                row += [""] * (column + 1 - len(row))
+                row[column] = text
+        for column, text in enumerate(row) if merged else ():
+            if (number, column) in merged:
+                held[column] = merged[number, column], text
+        yield row
 
 
 def _shown(cell: Any) -> str:

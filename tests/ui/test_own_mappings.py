@@ -1,5 +1,6 @@
 import csv
 import io
+import itertools
 import re
 import shutil
 import socket
@@ -78,6 +79,19 @@ def test_every_table_means_the_same_after_excel_has_saved_it(tables, built_in, f
     library = Library.open(tables)
     assert meaning(library) == built_in
     assert not list(ignored(library))
+
+
+def test_every_table_means_the_same_with_equal_cells_merged(tables, built_in):
+    """A condition that is merged over two rows must not be lost for the second."""
+    for path in list(tables.rglob("*.csv")):
+        resave(path, "xlsx")
+        book = openpyxl.load_workbook(saved := path.with_suffix(".xlsx"))
+        for column in list(book.active.iter_cols(min_row=4, min_col=2)):
+            for value, run in itertools.groupby(column, lambda cell: repr(cell.value)):
+                if len(cells := list(run)) > 1 and value != "None":
+                    book.active.merge_cells(f"{cells[0].coordinate}:{cells[-1].coordinate}")
+        book.save(saved)
+    assert meaning(Library.open(tables)) == built_in
 
 
 def test_exported_workbooks_hold_codes_as_text(tmp_path):
