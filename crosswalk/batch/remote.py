@@ -12,7 +12,7 @@ from crosswalk.batch.pool import Pool
 from crosswalk.batch.verb import Plan
 from crosswalk.core.findings import UsageError, finding
 from crosswalk.core.item import Found
-from crosswalk.core.resources import Library
+from crosswalk.core.resources import Library, code_fingerprint
 from crosswalk.core.results import Result
 from crosswalk.io.output import WORK_FOLDER
 
@@ -26,10 +26,11 @@ class Load:
     def __init__(self, plan: Plan, items: dict[int, Found]) -> None:
         self.plan = plan
         self.items = items
+        self.code = code_fingerprint()
 
 
 def work_on(run: str, load: Load) -> list[tuple[int, Result]]:
-    pool = _pool(run, load.plan)
+    pool = _pool(run, load)
     for number, found in load.items.items():
         pool.put(number, found)
     results: list[tuple[int, Result]] = []
@@ -45,23 +46,23 @@ def dismiss(run: str) -> None:
             pool.close()
 
 
-def _pool(run: str, plan: Plan) -> Pool:
-    thread = threading.get_ident()
+def _pool(run: str, load: Load) -> Pool:
+    thread, plan = threading.get_ident(), load.plan
     served, pool = _pools.get(thread, ("", None))
     if pool and served == run:
         return pool
     if pool:
         pool.close()
-    _check_machine(plan)
+    _check_machine(plan, load.code)
     pool = Pool(plan.verb.__module__, 1)
     pool.begin(plan)
     _pools[thread] = run, pool
     return pool
 
 
-def _check_machine(plan: Plan) -> None:
+def _check_machine(plan: Plan, code: str) -> None:
     library, host = plan.options.library, socket.gethostname()
     if plan.folder and not (plan.folder / WORK_FOLDER).is_dir():
         raise UsageError(finding("cluster-not-shared", host=host, name=plan.folder))
-    if Library.open(library.mappings, library.schemas) != library:
+    if Library.open(library.mappings, library.schemas) != library or code != code_fingerprint():
         raise UsageError(finding("cluster-differs", host=host))

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crosswalk.core.item import Found
+from crosswalk.core.resources import code_fingerprint
 from crosswalk.core.settings import Options
 
 if sys.platform == "win32":
@@ -76,11 +77,11 @@ def beginning(path: str | Path) -> bytes | None:
 
 
 def options_stamp(options: Options) -> str:
-    """Files such as keys count by their content."""
+    """Files such as keys count by their content, and so does Crosswalk itself."""
     facts = {name: value for name, value in vars(options).items() if name not in _NO_BEARING}
     facts |= {name: _content(value) for name, value in facts.items() if isinstance(value, Path)}
     facts |= {"library": options.library.fingerprint, "trust": set(map(_content, options.trust))}
-    return _digest(_plain(facts))
+    return _digest((code_fingerprint(), _plain(facts)))
 
 
 def _source_stamp(path: Path) -> Stamp:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import hashlib
 import os
 import pickle
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple, TypeVar, cast
 
@@ -29,17 +30,13 @@ class Library(NamedTuple):
     mappings: Path | None
     schemas: Path | None
     fingerprint: str
-    """Changes whenever a table, a schema, a stylesheet or Crosswalk's code does."""
+    """Changes whenever a table, schema, stylesheet or the engine does."""
 
     @classmethod
     def open(cls, mappings: Path | None = None, schemas: Path | None = None) -> Library:
         own = [folder.resolve() if folder else None for folder in (mappings, schemas)]
-        built_in = [PACKAGE, *(DATA / name for name in _COMPILED_FROM)]
-        digest = hashlib.sha256()
-        for folder in filter(None, built_in + own):
-            for path in _sources(folder):
-                digest.update(os.fsencode(path.name) + b"\0" + path.read_bytes())
-        return cls(own[0], own[1], digest.hexdigest())
+        built_in = [PACKAGE / "engine", *(DATA / name for name in _COMPILED_FROM)]
+        return cls(own[0], own[1], _digest(filter(None, built_in + own)))
 
     def table(self, name: str) -> Path | None:
         """The file of a table such as `neo2-to-neo3` or `codes/mime`."""
@@ -95,9 +92,23 @@ class Library(NamedTuple):
         return [folder for folder in (self.mappings, DATA / "mappings") if folder]
 
 
+@functools.cache
+def code_fingerprint() -> str:
+    """Changes whenever any of Crosswalk's code does. Opening so many files is slow on Windows."""
+    return _digest([PACKAGE])
+
+
+def _digest(folders: Iterable[Path]) -> str:
+    digest = hashlib.sha256()
+    for folder in folders:
+        for path in _sources(folder):
+            digest.update(os.fsencode(path.name) + b"\0" + path.read_bytes())
+    return digest.hexdigest()
+
+
 def _sources(top: Path) -> Iterator[Path]:
     """The files that decide what becomes of an item, in a fixed order."""
-    suffixes = (".py",) if top == PACKAGE else _SOURCE_SUFFIXES
+    suffixes = (".py",) if top in (PACKAGE, PACKAGE / "engine") else _SOURCE_SUFFIXES
     for under, _, names in sorted(os.walk(top)):
         folder = Path(under)
         paths = (folder / name for name in sorted(names) if name.lower().endswith(suffixes))

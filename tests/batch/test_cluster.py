@@ -110,6 +110,10 @@ def test_a_machine_with_other_tables_or_without_the_storage_is_refused(out):
     other = Options(library=Library(None, None, "another fingerprint"))
     with pytest.raises(UsageError, match="cluster-differs"):
         work_on("run", Load(plan._replace(options=other, folder=None), {}))
+    upgraded = Load(plan._replace(folder=None), {})
+    upgraded.code = "another fingerprint"
+    with pytest.raises(UsageError, match="cluster-differs"):
+        work_on("run", upgraded)
 
 
 def test_a_lost_scheduler_stops_the_run(source, out, dask, mischief):
