@@ -16,6 +16,7 @@ from lxml import etree
 from crosswalk.core import limits
 from crosswalk.core.findings import Problem, finding
 from crosswalk.engine.program import Program
+from crosswalk.engine.streams import lasting_handles
 from crosswalk.io import xmlio
 from crosswalk.io.names import readable
 from crosswalk.io.xmlio import Element
@@ -43,7 +44,8 @@ def processor() -> Any:
 
     # Saxon notes the current folder, which tables never use, and refuses a name that is not text.
     here = str(Path.cwd())
-    with contextlib.nullcontext() if readable(here) == here else contextlib.chdir("/"):
+    elsewhere = contextlib.nullcontext() if readable(here) == here else contextlib.chdir("/")
+    with elsewhere, lasting_handles():
         saxon = saxonche.PySaxonProcessor(license=False)
     saxon.set_configuration_property(_FEATURE + "allowedProtocols", "none")
     # Loop lifting is a tenth of the time to compile neo2-to-neo3, which runs no faster.
